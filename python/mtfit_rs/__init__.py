@@ -1,0 +1,42 @@
+"""Earthquake sources with honest uncertainty, from polarities and amplitude ratios.
+
+Tensors are six-vectors (Mnn, Mee, Mdd, √2 Mne, √2 Mnd, √2 Med) in arrays of shape (n, 6).
+Angles are degrees: azimuth clockwise from north, take-off from straight down.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._core import __version__ as __version__
+    from .errors import InputError as InputError
+    from .errors import InputWarning as InputWarning
+    from .event import Event as Event
+    from .locations import Locations as Locations
+    from .posterior import Posterior as Posterior
+
+# Imported on first use, so that the command starts without NumPy.
+_HOMES = {
+    "__version__": "_core",
+    "Event": "event",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Locations": "locations",
+    "Posterior": "posterior",
+}
+_SUBMODULES = ("compare", "convert", "plot", "relative")
+
+__all__ = sorted(name for name in _HOMES if not name.startswith("_"))
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f".{name}", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*_HOMES, *_SUBMODULES]

@@ -1,0 +1,33 @@
+"""What the package raises and warns."""
+
+import os
+
+
+def _located(cause: str, path: str | os.PathLike[str] | None, line: int | None) -> str:
+    place = [os.fspath(path)] if path is not None else []
+    if line is not None:
+        place.append(f"line {line}")
+    return f"{', '.join(place)}: {cause}" if place else cause
+
+
+class InputError(ValueError):
+    """Input or options that cannot be used. The message gives the file, line and cause."""
+
+    def __init__(
+        self, cause: str, path: str | os.PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(_located(cause, path, line))
+        self.cause, self.path, self.line = cause, path, line
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but perhaps not as its author meant."""
+
+    def __init__(
+        self, cause: str, path: str | os.PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(_located(cause, path, line))
+
+
+class ConvergenceWarning(UserWarning):
+    """A run ended before its posterior could be trusted."""

@@ -1,0 +1,64 @@
+"""The result of an inversion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ._types import Floats
+from .event import Event
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Posterior:
+    """Weighted samples of one event's source, with the evidence and the run's diagnostics.
+
+    A figure that the algorithm does not give is None.
+    """
+
+    samples: Floats
+    """Unit six-vectors, shape (n, 6)."""
+    weights: Floats
+    """Shape (n,), summing to 1."""
+    ln_likelihood: Floats
+    uid: str = ""
+    model: str = "mt"
+    algorithm: str = ""
+    seed: int | None = None
+    n_tried: int = 0
+    """How many tensors the run evaluated."""
+    ln_evidence: float | None = None
+    ln_evidence_error: float | None = None
+    dkl: float | None = None
+    """The divergence of the posterior from the prior, in nats."""
+    ess: float = 0.0
+    """Effective sample size; for chains it allows for autocorrelation."""
+    converged: bool = False
+    p_dc: float | None = None
+    p_dc_error: float | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The run's options, as JSON values."""
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+    """JSON values. Chains give `chains`, `r_hat`, `acceptance_rate` and `accepted`, and their
+    samples are in order, one whole chain after another."""
+    event: Event | None = None
+    """The observations that were inverted, with the location samples that were used."""
+
+    @property
+    def best(self) -> Floats:
+        """The sample with the highest likelihood."""
+        return self.samples[np.argmax(self.ln_likelihood)]
+
+    @property
+    def mean(self) -> Floats:
+        """The weighted mean of the samples. It is shorter than 1 when they disagree."""
+        return self.weights @ self.samples
+
+    def __repr__(self) -> str:
+        evidence = "" if self.ln_evidence is None else f", ln_evidence={self.ln_evidence:.3f}"
+        return (
+            f"Posterior(uid={self.uid!r}, model={self.model!r}, samples={len(self.weights)}"
+            f"{evidence}, ess={self.ess:.0f}, converged={self.converged})"
+        )
