@@ -31,3 +31,16 @@ class InputWarning(UserWarning):
 
 class ConvergenceWarning(UserWarning):
     """A run ended before its posterior could be trusted."""
+
+
+def quoted(text: object) -> str:
+    """Users' text for a message: in quotes, on one line and of bounded length."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else f"{shown[:57]}...")
+
+
+def describe(error: BaseException) -> str:
+    """An error as one line for a user."""
+    if isinstance(error, OSError) and error.strerror:
+        return _located(error.strerror.lower(), error.filename, None)
+    return "not enough memory" if isinstance(error, MemoryError) else str(error)

@@ -1,0 +1,49 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """Text without the control characters by which a file could steer the terminal."""
+    return "".join(
+        character if character.isprintable() or character == "\n" else ascii(character)[1:-1]
+        for character in text
+    )
+
+
+def say(text: str = "") -> None:
+    """Print a result."""
+    print(printable(text), flush=True)
+
+
+def say_json(fields: Mapping[str, Any]) -> None:
+    """Print one object on one line. Arrays become lists, and NaN or infinity becomes null."""
+    print(json.dumps(_jsonable(fields), allow_nan=False), flush=True)
+
+
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def warning(text: object) -> None:
+    note(f"warning: {text}")
+
+
+def error(text: object) -> None:
+    note(f"error: {text}")
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {name: _jsonable(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,116 @@
+"""The file formats. To add one, write a module in this package and give it a line in `FORMATS`.
+
+A format's module is imported only when it is asked, so it keeps slow imports inside its
+functions. It has `recognises(head: Head) -> bool`, and for what the format holds:
+
+events     `read_events(path) -> Iterator[Event | InputError]`. It reads lazily, yields an error
+           in the place of a bad event and goes on, and raises when the file is unusable.
+           With `options=True` it also takes the caller's keyword options.
+locations  `read_locations(path) -> Locations`
+results    `read_results(path) -> list[Record]` and `write_results(path, record)`; see `record`.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Literal
+
+from .. import limits
+from .._types import PathLike
+from ..errors import InputError, quoted
+from . import tables, text
+
+Holds = Literal["events", "locations", "results"]
+
+_HEAD_BYTES = 32 * 1024
+_ARCHIVES = {
+    b"PK\x03\x04": "is a workbook or a zip archive: save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "is an Excel workbook: save it as CSV",
+    b"\x1f\x8b": "is compressed: unpack it with gunzip",
+}
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    module: str
+    holds: Holds
+    suffixes: tuple[str, ...]
+    """The first is written. Any of them decides when no format recognises a file's content."""
+    options: bool = False
+
+    @property
+    def code(self) -> Any:
+        return import_module(f".{self.module}", __package__)
+
+
+# They are asked in this order, so the surest signs come first.
+FORMATS: list[Format] = []
+
+
+@dataclass(frozen=True)
+class Head:
+    """The start of a file, from which its format is recognised."""
+
+    path: Path
+    data: bytes
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The first lines, or none if the file is not text. The last may be cut short."""
+        decoded = self.data.decode(text.marked_encoding(self.data) or "utf-8", "replace")
+        if "\0" in decoded:
+            return []
+        return [text.plain(line) for line in re.split(r"\r\n?|\n", decoded)]
+
+    @cached_property
+    def keys(self) -> list[set[str]]:
+        """The cells of the first filled rows, each as `text.key` gives it, to look for a header."""
+        filled = [line for line in self.lines if line.strip()]
+        delimiter = tables.delimiter_of(filled[:200])
+        return [{text.key(cell) for cell in tables.split(line, delimiter)} for line in filled[:30]]
+
+
+def holding(holds: Holds) -> list[Format]:
+    return [entry for entry in FORMATS if entry.holds == holds]
+
+
+def named(name: str, holds: Holds) -> Format:
+    for entry in holding(holds):
+        if entry.name == name.lower():
+            return entry
+    raise InputError(f"{quoted(name)} is not a format for {holds}; there are: {_names(holds)}")
+
+
+def by_suffix(path: PathLike, holds: Holds) -> Format | None:
+    suffix = Path(path).suffix.lower()
+    return next((entry for entry in holding(holds) if suffix in entry.suffixes), None)
+
+
+def recognise(path: PathLike, holds: Holds) -> Format:
+    """The format of an existing file, by its content or else by its suffix."""
+    max_bytes = limits.RESULT_BYTES if holds == "results" else limits.FILE_BYTES
+    with text.open_input(path, max_bytes) as file:
+        head = Head(Path(path), file.read(_HEAD_BYTES))
+    if not head.data:
+        raise InputError("is empty", path)
+    for magic, cause in _ARCHIVES.items():
+        if head.data.startswith(magic):
+            raise InputError(cause, path)
+    for entry in holding(holds):
+        if entry.code.recognises(head):
+            return entry
+    if fallback := by_suffix(path, holds):
+        return fallback
+    for entry in FORMATS:
+        if entry.holds != holds and entry.code.recognises(head):
+            raise InputError(f"holds {entry.holds} ({entry.name}), not {holds}", path)
+    raise InputError(f"is in none of the formats for {holds}: {_names(holds)}", path)
+
+
+def _names(holds: Holds) -> str:
+    return ", ".join(entry.name for entry in holding(holds))

@@ -1,0 +1,32 @@
+"""How large an input may be. Every limit is far above real use, and is checked before the work."""
+
+import os
+
+from .errors import InputError
+
+FILE_BYTES = 2 * 1024**3
+"""An input file of observations, locations or options."""
+LINE_CHARACTERS = 100_000
+NAME_CHARACTERS = 1_000
+"""A UID, a station's name or a data type."""
+OBSERVATIONS = 100_000
+"""In one event."""
+LOCATION_SAMPLES = 1_000_000
+LOCATION_ANGLES = 50_000_000
+"""Location samples times stations."""
+RESULT_BYTES = 16 * 1024**3
+"""A saved result, once unpacked."""
+NESTING = 32
+"""Containers within containers."""
+
+
+def check(
+    count: float,
+    limit: int,
+    what: str,
+    path: str | os.PathLike[str] | None = None,
+    line: int | None = None,
+) -> None:
+    """Refuse more than `limit` of `what`, which is a plural noun."""
+    if count > limit:
+        raise InputError(f"more than {limit:,} {what}, which is the limit", path, line)
