@@ -1,1 +1,6 @@
+from ._types import Floats
+
 __version__: str
+
+def convert_rows(name: str, rows: Floats) -> Floats: ...
+def biaxes(tensors: Floats, compliance: list[list[float]]) -> Floats: ...

@@ -1,9 +1,12 @@
 //! `mtfit_rs._core`: these bindings only convert and validate.
 
+mod convert;
+
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    convert::register(module)?;
     Ok(())
 }
