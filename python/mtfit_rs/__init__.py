@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .errors import InputWarning as InputWarning
     from .event import Event as Event
+    from .io import read_events as read_events
+    from .io import read_locations as read_locations
     from .locations import Locations as Locations
     from .posterior import Posterior as Posterior
 
@@ -23,6 +25,8 @@ _HOMES = {
     "InputWarning": "errors",
     "Locations": "locations",
     "Posterior": "posterior",
+    "read_events": "io",
+    "read_locations": "io",
 }
 _SUBMODULES = ("compare", "convert", "plot", "relative")
 

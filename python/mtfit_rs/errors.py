@@ -19,6 +19,10 @@ class InputError(ValueError):
         super().__init__(_located(cause, path, line))
         self.cause, self.path, self.line = cause, path, line
 
+    def at(self, path: str | os.PathLike[str] | None, line: int | None = None) -> "InputError":
+        """The same error, placed in a file unless it already has a place."""
+        return InputError(self.cause, self.path or path, self.line or line)
+
 
 class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant."""

@@ -7,7 +7,7 @@ events     `read_events(path) -> Iterator[Event | InputError]`. It reads lazily,
            in the place of a bad event and goes on, and raises when the file is unusable.
            With `options=True` it also takes the caller's keyword options.
 locations  `read_locations(path) -> Locations`
-results    `read_results(path) -> list[Record]` and `write_results(path, record)`; see `record`.
+results    `read_results(path) -> list[Record]` and `write_results(path, record, event)`.
 """
 
 from __future__ import annotations
@@ -49,7 +49,12 @@ class Format:
 
 
 # They are asked in this order, so the surest signs come first.
-FORMATS: list[Format] = []
+FORMATS = [
+    Format("pickle", "pickles", "events", (".inv", ".pkl", ".pickle")),
+    Format("hyp", "nlloc", "events", (".hyp",)),
+    Format("csv", "mtfit_csv", "events", (".csv", ".tsv", ".txt")),
+    Format("scatangle", "scatangle", "locations", (".scatangle",)),
+]
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ class Head:
         decoded = self.data.decode(text.marked_encoding(self.data) or "utf-8", "replace")
         if "\0" in decoded:
             return []
-        return [text.plain(line) for line in re.split(r"\r\n?|\n", decoded)]
+        return [text.plain(line) for line in re.split(r"\r?\r?\n|\r", decoded)]
 
     @cached_property
     def keys(self) -> list[set[str]]:

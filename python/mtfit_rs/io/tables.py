@@ -15,6 +15,7 @@ from . import text
 _SAMPLE_LINES = 200
 _TITLE_ROWS = 30
 _LINES_IN_A_CELL = 20
+_DECIMAL = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 
 
@@ -67,6 +68,9 @@ def delimiter_of(sample: Iterable[str]) -> str | None:
         line = re.sub(r'"[^"]*"', "x", line).strip()
         if not line or line.startswith("#"):
             continue
+        words = line.split()
+        if len(words) > 1 and all("," not in word or _DECIMAL.fullmatch(word) for word in words):
+            line = line.replace(",", ".")
         # A tab beside a comma is padding.
         line = ",".join(part.strip() for part in line.split(","))
         filled += len(line.split()) > 1 or any(mark in line for mark in counts)
@@ -98,8 +102,8 @@ def _decimal_mark(sample: Iterable[str], delimiter: str | None) -> str:
     return "," if commas > points or (delimiter == ";" and not points) else "."
 
 
-def rows(path: PathLike) -> Iterator[Row]:
-    """Every row of a file, read lazily. Empty rows are kept, and lines starting `#` are not."""
+def rows(path: PathLike, comments: bool = False) -> Iterator[Row]:
+    """Every row of a file, read lazily, empty ones too. Lines that start with `#` are comments."""
     numbered = text.lines(path)
     start = list(islice(numbered, _SAMPLE_LINES))
     declared = _DECLARED.fullmatch(start[0][1]) if start else None
@@ -113,8 +117,9 @@ def rows(path: PathLike) -> Iterator[Row]:
     remaining = chain(start, numbered)
     for line_number, line in remaining:
         if line.lstrip(' \t"').startswith("#"):
-            continue
-        if line.count('"') % 2 and opens_quote.search(line):
+            if not comments:
+                continue
+        elif line.count('"') % 2 and opens_quote.search(line):
             line = _close_quote(line, remaining, path, line_number)
         try:
             yield Row(split(line, delimiter), path, line_number, decimal)

@@ -94,9 +94,13 @@ def lines(path: PathLike) -> Iterator[tuple[int, str]]:
     """Each line with its number from 1, read lazily. Leading and trailing spaces are kept."""
     encoding = _encoding(path)
     guessed = encoding == "cp1252"
-    with open(path, encoding=encoding, errors="replace") as file:
-        line_number = 0
+    with open(path, encoding=encoding, errors="replace", newline="") as file:
+        line_number, ending = 0, ""
         while line := file.readline(limits.LINE_CHARACTERS + 1):
+            # Python's csv module ends lines with CR CR LF when it is used carelessly on Windows.
+            doubled, ending = ending == "\r" and line == "\r\n", line[-1]
+            if doubled:
+                continue
             line_number += 1
             if "\0" in line:
                 raise InputError("holds binary data, not text", path, line_number)

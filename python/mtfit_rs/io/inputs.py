@@ -1,0 +1,77 @@
+"""Events and location samples from a source in any format."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .._types import PathLike
+from ..errors import InputError, InputWarning
+from ..event import Event
+from ..locations import Locations
+from . import registry
+
+
+def read_events(source: Any, **options: Any) -> list[Event]:
+    """The events in a file of any input format, which is recognised by its content.
+
+    `source` may also be one of MTfit's dictionaries, a list of sources, or an ObsPy catalogue.
+    `options` go to the readers of catalogues. The first bad event raises `InputError`.
+    """
+    events = []
+    for event in iter_events(source, **options):
+        if isinstance(event, InputError):
+            raise event
+        events.append(event)
+    return events
+
+
+def iter_events(source: Any, **options: Any) -> Iterator[Event | InputError]:
+    """As `read_events`, but lazily, and with an error in the place of each bad event."""
+    if isinstance(source, Event):
+        yield source
+    elif isinstance(source, Mapping):
+        try:
+            yield Event.from_dict(source)
+        except InputError as error:
+            yield error
+    elif isinstance(source, list | tuple):
+        for part in source:
+            yield from iter_events(part, **options)
+    elif isinstance(source, str | os.PathLike):
+        yield from _read(registry.recognise(source, "events"), source, options)
+    elif type(source).__module__.startswith("obspy."):
+        yield from _read(registry.named("quakeml", "events"), source, options)
+    else:
+        raise InputError(f"events cannot be read from {type(source).__name__}")
+
+
+def _read(
+    entry: registry.Format, source: Any, options: Mapping[str, Any]
+) -> Iterator[Event | InputError]:
+    if entry.options:
+        return entry.code.read_events(source, **options)
+    if unused := [name for name, value in options.items() if value is not None]:
+        cause = f"the {entry.name} format has no use for: {', '.join(unused)}"
+        warnings.warn(InputWarning(cause, source), stacklevel=2)
+    return entry.code.read_events(source)
+
+
+def read_locations(
+    path: PathLike,
+    *,
+    max_samples: int | None = None,
+    bin_size: float | None = None,
+    seed: int | None = None,
+) -> Locations:
+    """Location samples from a `.scatangle` file or a saved station distribution.
+
+    With `bin_size`, similar samples are merged as in `Locations.binned`. With `max_samples`,
+    that many are then chosen at random.
+    """
+    locations: Locations = registry.recognise(path, "locations").code.read_locations(path)
+    if bin_size is not None:
+        locations = locations.binned(bin_size)
+    return locations if max_samples is None else locations.subsample(max_samples, seed)
