@@ -1,6 +1,7 @@
 //! `mtfit_rs._core`: these bindings only convert and validate.
 
 mod convert;
+mod rays;
 
 use pyo3::prelude::*;
 
@@ -8,5 +9,6 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     convert::register(module)?;
+    rays::register(module)?;
     Ok(())
 }
