@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .errors import InputWarning as InputWarning
     from .event import Event as Event
+    from .io import load as load
     from .io import read_events as read_events
     from .io import read_locations as read_locations
     from .locations import Locations as Locations
@@ -25,6 +26,7 @@ _HOMES = {
     "InputWarning": "errors",
     "Locations": "locations",
     "Posterior": "posterior",
+    "load": "io",
     "read_events": "io",
     "read_locations": "io",
 }

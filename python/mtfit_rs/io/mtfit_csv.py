@@ -241,11 +241,11 @@ class _Draft:
     def add(self, row: Row, header: _Header) -> None:
         if self.current is None:
             raise row.error("a row with the data type, like PPolarity, must come before this one")
-        if len(row.cells) > header.width:
-            raise row.error(f"has {len(row.cells)} cells, but there are {header.width} columns")
+        record = Record(row, header.columns, header.width)
+        record.check_width()
         self.count += 1
         limits.check(self.count, limits.OBSERVATIONS, "observations in one event")
-        self.current.add(Record(row, header.columns))
+        self.current.add(record)
 
     def finish(self, path: PathLike, position: int) -> Event | InputError:
         if self.error:

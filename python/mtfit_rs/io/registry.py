@@ -54,6 +54,11 @@ FORMATS = [
     Format("hyp", "nlloc", "events", (".hyp",)),
     Format("csv", "mtfit_csv", "events", (".csv", ".tsv", ".txt")),
     Format("scatangle", "scatangle", "locations", (".scatangle",)),
+    Format("distribution", "distribution", "locations", ()),
+    Format("matlab", "matlab", "results", (".mat",)),
+    Format("matlab5", "matlab5", "results", (".mat",)),
+    Format("pickle", "pickles", "results", (".out", ".pkl", ".pickle")),
+    Format("hyp", "hyp_results", "results", (".hyp", ".mt")),
 ]
 
 
@@ -111,7 +116,7 @@ def recognise(path: PathLike, holds: Holds) -> Format:
             return entry
     if fallback := by_suffix(path, holds):
         return fallback
-    for entry in FORMATS:
+    for entry in reversed(FORMATS):
         if entry.holds != holds and entry.code.recognises(head):
             raise InputError(f"holds {entry.holds} ({entry.name}), not {holds}", path)
     raise InputError(f"is in none of the formats for {holds}: {_names(holds)}", path)

@@ -41,6 +41,13 @@ class Record:
 
     row: Row
     columns: Mapping[str, int]
+    width: int
+    """How many cells the header has."""
+
+    def check_width(self) -> None:
+        """Cells beyond the header mean that some of the others have moved."""
+        if len(self.row.cells) > self.width:
+            raise self.error(f"has {len(self.row.cells)} cells, but there are {self.width} columns")
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -154,11 +161,15 @@ def header(row: Row, columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
 
 
 def records(
-    path: PathLike, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+    path: PathLike,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str],
+    strict: bool = True,
 ) -> Iterator[Record]:
     """The rows under the first header that has the `required` columns.
 
-    Title rows above it, empty rows and repeats of the header are passed over.
+    Title rows above it, empty rows and repeats of the header are passed over. Unless `strict`, it is
+    left to the caller to `check_width`.
     """
     filled = (row for row in rows(path) if row.cells)
     nearest: dict[str, int] = {}
@@ -173,7 +184,8 @@ def records(
         missing = ", ".join(name for name in required or columns if name not in nearest)
         raise InputError(f"needs a header row with a column for: {missing}", path, nearest_line)
     for row in filled:
-        if len(row.cells) > len(heading.cells):
-            raise row.error(f"{len(row.cells)} cells under a header of {len(heading.cells)}")
+        record = Record(row, found, len(heading.cells))
+        if strict:
+            record.check_width()
         if row.cells != heading.cells:
-            yield Record(row, found)
+            yield record

@@ -1,0 +1,174 @@
+"""Results as a NonLinLoc `.hyp` with the best source, and a `.mt` beside it with the samples."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from datetime import UTC
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import convert
+from .._types import Floats, PathLike
+from ..errors import InputError
+from ..event import Event, Origin
+from . import atomic, mt_binary, nlloc
+from .record import CHAINS, Record, to_json
+from .registry import Head
+
+_RUN = "MTFIT_RS"
+"""The keyword of a line that holds, as JSON, what neither file has a place for."""
+_MECHANISMS = ("FOCALMECH", "MOMENTTENSOR")
+_PHASE_HEADER = (
+    "PHASE ID Ins Cmp On Pha FM Date HrMn Sec Err ErrMag Coda Amp Per > TTpred Res Weight "
+    "StaLoc(X Y Z) SDist SAzim RAz RDip RQual Tcorr"
+)
+
+
+def recognises(head: Head) -> bool:
+    return nlloc.recognises(head) or head.data.startswith(mt_binary.VERSION.to_bytes(8, "little"))
+
+
+def write_results(path: PathLike, record: Record, event: Event | None) -> None:
+    write_events(path, [(record["Events"], event)])
+
+
+def write_events(path: PathLike, results: list[tuple[Mapping[str, Any], Event | None]]) -> None:
+    """Write events, each with its fields of `Events`, one after another."""
+    blocks = ["\n".join(_block(fields, event)) + "\n" for fields, event in results]
+    # The .hyp takes its name last, so where it exists its samples do too.
+    with atomic.writing(Path(path).with_suffix(".hyp")) as file:
+        file.write("\n".join(blocks).encode(errors="backslashreplace"))
+        file.flush()
+        mt_binary.write(Path(path).with_suffix(".mt"), (fields for fields, _ in results))
+
+
+def read_results(path: PathLike) -> list[Record]:
+    given = Path(path)
+    samples = given if given.suffix.lower() != ".hyp" else given.with_suffix(".mt")
+    if not samples.exists():
+        raise InputError(f"has no samples: {samples.name} is not beside it", path)
+    events = mt_binary.read(samples)
+    hyp = given.with_suffix(".hyp") if given == samples else given
+    blocks: list[nlloc.Block | None] = list(nlloc.blocks(hyp)) if hyp.exists() else []
+    if blocks and len(blocks) != len(events):
+        raise InputError(f"has {len(blocks)} events, but {samples.name} has {len(events)}", hyp)
+    pairs = zip(events, blocks or [None] * len(events), strict=True)
+    return [_record(fields, block) for fields, block in pairs]
+
+
+def _record(fields: dict[str, Any], block: nlloc.Block | None) -> Record:
+    if "ln_bayesian_evidence" not in fields:
+        fields["algorithm"] = "mcmc"
+    stations = []
+    if block is not None:
+        if not block.complete:
+            raise InputError("is cut short: END_NLLOC is missing", block.path, block.line)
+        named = nlloc.uid_and_origin(block)
+        fields["UID"] = named[0] if named else block.lines[0][1].strip()[len("NLLOC") :].strip()
+        fields |= _stored_run(block)
+        for line, words in block.picks():
+            pick = nlloc.pick(words, block.path, line)
+            if isinstance(pick, nlloc.Pick) and pick.phase == "P":
+                stations.append([pick.station, pick.azimuth, pick.takeoff, pick.polarity])
+    if fields.get("algorithm") not in CHAINS and fields["Probability"].any():
+        fields["weights"] = fields["Probability"]
+    return {"Events": fields, "Stations": stations}
+
+
+def _stored_run(block: nlloc.Block) -> dict[str, Any]:
+    for number, line in block.lines:
+        if nlloc.keyword(line) == _RUN:
+            try:
+                stored = json.loads(line.strip()[len(_RUN) :])
+                return {name: value for name, value in stored.items() if name != "Probability"}
+            except (ValueError, AttributeError, RecursionError):
+                raise InputError(f"{_RUN} is damaged", block.path, number) from None
+    return {}
+
+
+def _block(fields: Mapping[str, Any], event: Event | None) -> list[str]:
+    """The event's own lines if it came from NonLinLoc, with the source and the misfits put in."""
+    event = event or Event(fields["UID"], ())
+    best = fields["MTSpace"][:, np.argmax(fields["ln_pdf"])]
+    lines = list(event.extras.get(nlloc.LINES) or _new_lines(event, fields["version"]))
+    misfits = []
+    for index, words in nlloc.Block("", list(enumerate(lines))).picks():
+        pick = nlloc.pick(words, event.path or "", index)
+        if isinstance(pick, nlloc.Pick):
+            misfits.append(pick.polarity * _amplitude(best, pick) < 0)
+            letter = "U" if pick.polarity > 0 else "D"
+            lines[index] = _with_first_motion(
+                lines[index], letter.lower() if misfits[-1] else letter
+            )
+    lines = [line for line in lines if nlloc.keyword(line) not in (*_MECHANISMS, _RUN)]
+    phase = next(i for i, line in enumerate(lines) if nlloc.keyword(line) in ("PHASE", "END_NLLOC"))
+    run = {name: value for name, value in fields.items() if not isinstance(value, np.ndarray)}
+    source = _source(best, fields["model"], event.origin or Origin())
+    added = [f"{_RUN} {to_json(run)}", f"{source} mf {sum(misfits)} nObs {len(misfits)}"]
+    return [*lines[:phase], *added, *lines[phase:]]
+
+
+def _with_first_motion(line: str, letter: str) -> str:
+    rest = line.split(None, nlloc.FIRST_MOTION)[-1]
+    return f"{line[: -len(rest)]}{letter}{rest[1:]}"
+
+
+def _amplitude(tensor: Floats, pick: nlloc.Pick) -> float:
+    azimuth, takeoff = np.radians([pick.azimuth, pick.takeoff])
+    north, east, down, out = np.cos(azimuth), np.sin(azimuth), np.cos(takeoff), np.sin(takeoff)
+    ray = [out * north, out * east, down]
+    motion = {"P": ray, "SV": [down * north, down * east, -out], "SH": [-east, north, 0]}
+    return float(motion[pick.phase] @ convert.to_matrix(tensor) @ ray)
+
+
+def _source(best: Floats, model: str, origin: Origin) -> str:
+    place = " ".join(map(_word, (origin.latitude, origin.longitude, origin.depth_km)))
+    if model == "dc":
+        plane = " ".join(f"{angle:.2f}" for angle in convert.to_planes(best)[0])
+        return f"FOCALMECH {place} Mech {plane}"
+    names = ("MTNN", "EE", "DD", "NE", "ND", "ED")
+    parts = zip(names, convert.to_north_east_down(best), strict=True)
+    return f"MOMENTTENSOR {place} " + " ".join(f"{name} {part:.6f}" for name, part in parts)
+
+
+def _word(value: object) -> str:
+    """One field of a line, whatever the text."""
+    text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    return "".join(c if c.isprintable() and c not in ' ">#' else "_" for c in text) or "?"
+
+
+def _new_lines(event: Event, version: str) -> list[str]:
+    """Lines for an event that did not come from NonLinLoc. What is not known is a `?`."""
+    origin = event.origin or Origin()
+    time = origin.time.astimezone(UTC) if origin.time and origin.time.tzinfo else origin.time
+    when = f"{time:%Y %m %d %H %M %S.%f}" if time else "? ? ? ? ? ?"
+    latitude, longitude, depth = map(_word, (origin.latitude, origin.longitude, origin.depth_km))
+    picks = [
+        f"{_station(name)} ? ? ? {block.phases[0]} {'U' if polarity > 0 else 'D'} ? ? ? GAU "
+        f"{error / nlloc.ERROR_PER_SECOND:.12g} ? ? ? > ? ? ? ? ? ? ? ? {azimuth} {takeoff} ? ?"
+        for block in event.observations
+        if block.kind == "polarity"
+        for name, azimuth, takeoff, polarity, error in zip(
+            block.names, block.azimuth, block.takeoff, block.measured, block.error, strict=True
+        )
+    ]
+    return [
+        f"NLLOC {_word(event.uid)}",
+        f"SIGNATURE mtfit-rs {version}",
+        "COMMENT source inversion",
+        f"GEOGRAPHIC OT {when} Lat {latitude} Long {longitude} Depth {depth}",
+        _PHASE_HEADER,
+        *picks,
+        "END_PHASE",
+        "END_NLLOC",
+    ]
+
+
+def _station(name: str) -> str:
+    """A name that cannot be taken for a keyword."""
+    word = _word(name)
+    keywords = ("NLLOC", "END_NLLOC", "END_PHASE", _RUN, *_MECHANISMS)
+    return f"{word}_" if word.upper() in keywords else word

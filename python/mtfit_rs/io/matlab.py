@@ -1,0 +1,49 @@
+"""Results in MATLAB files: written as v7.3, read in either version."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from .. import limits
+from .._types import PathLike
+from ..errors import InputError
+from ..event import Event
+from . import text
+from .record import CONVERTED, Record
+from .registry import Head
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_HDF5_START = 512
+
+
+def recognises(head: Head) -> bool:
+    return head.data.startswith(b"MATLAB") or head.data[_HDF5_START:].startswith(_HDF5)
+
+
+def read_variables(path: PathLike, skip: Collection[str] = ()) -> dict[str, Any]:
+    with text.open_input(path, limits.RESULT_BYTES) as file:
+        start = file.read(_HDF5_START + len(_HDF5))
+    if _HDF5 in start:
+        from . import mat73
+
+        return mat73.read(path, skip)
+    if start[126:128] in (b"IM", b"MI"):
+        from . import mat5
+
+        return mat5.read(path, skip)
+    raise InputError("is not a MATLAB file of version 5 to 7.3", path)
+
+
+def read_results(path: PathLike) -> list[Record]:
+    return [read_variables(path, skip=CONVERTED)]
+
+
+def write_variables(path: PathLike, variables: Mapping[str, Any]) -> None:
+    from . import mat73
+
+    mat73.write(path, variables)
+
+
+def write_results(path: PathLike, record: Record, event: Event | None) -> None:
+    write_variables(path, record)

@@ -1,0 +1,66 @@
+"""MTfit's binary `.mt` file of samples: little-endian, with one event after another."""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from .._types import PathLike
+from ..errors import InputError
+from . import atomic, text
+from .record import CONVERTED
+
+VERSION = 2
+# Version, samples tried, samples saved, converted, ln Z, D_KL.
+_HEADER = struct.Struct("<QQQ?dd")
+_PLAIN_COLUMNS = 8
+# The file holds tensor components, without the six-vector's √2.
+_TO_SIX_VECTOR = np.sqrt([1, 1, 1, 2, 2, 2])
+
+
+def write(path: PathLike, events: Iterable[Mapping[str, Any]]) -> None:
+    """Each of `events` has the fields of a record's `Events`."""
+    with atomic.writing(path) as file:
+        for fields in events:
+            converted = CONVERTED[0] in fields
+            columns = [
+                fields["Probability"],
+                fields["ln_pdf"],
+                fields["MTSpace"].T / _TO_SIX_VECTOR,
+            ]
+            table = np.column_stack(columns + [fields[name] for name in CONVERTED if converted])
+            figures = (fields.get(name, math.nan) for name in ("ln_bayesian_evidence", "dkl"))
+            file.write(_HEADER.pack(VERSION, fields["NSamples"], len(table), converted, *figures))
+            file.write(np.ascontiguousarray(table, "<f8").data)
+
+
+def read(path: PathLike) -> list[dict[str, Any]]:
+    """The fields of `Events` for each event in the file."""
+    with text.open_input(path, limits.RESULT_BYTES) as file:
+        content = memoryview(file.read())
+    events: list[dict[str, Any]] = []
+    while content or not events:
+        if len(content) < _HEADER.size:
+            raise InputError("is cut short in an event's header", path)
+        version, tried, saved, converted, evidence, dkl = _HEADER.unpack_from(content)
+        if version != VERSION:
+            raise InputError(f"is not a .mt file of version {VERSION}", path)
+        width = _PLAIN_COLUMNS + converted * len(CONVERTED)
+        end = _HEADER.size + 8 * width * saved
+        if end > len(content):
+            raise InputError(f"is cut short: its header counts {saved:,} samples", path)
+        table = np.frombuffer(content[_HEADER.size : end], "<f8").reshape(saved, width)
+        with np.errstate(all="ignore"):
+            space = (table[:, 2:_PLAIN_COLUMNS] * _TO_SIX_VECTOR).T
+        fields = {"NSamples": tried, "Probability": table[:, 0], "ln_pdf": table[:, 1]}
+        fields |= {"MTSpace": space, **dict(zip(CONVERTED, table.T[_PLAIN_COLUMNS:], strict=False))}
+        if not math.isnan(evidence):
+            fields |= {"ln_bayesian_evidence": evidence, "dkl": dkl}
+        events.append(fields)
+        content = content[end:]
+    return events

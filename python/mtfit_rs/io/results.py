@@ -1,0 +1,82 @@
+"""Saving and loading posteriors, in any result format."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+from .._types import PathLike
+from ..errors import InputError, InputWarning
+from ..locations import Locations
+from ..posterior import Posterior
+from . import distribution, registry
+from .record import Layout, to_record
+from .record_reader import LOCATION_SAMPLES, from_record
+
+
+def save(
+    posterior: Posterior, path: PathLike, format: str | None = None, *, convert: bool = False
+) -> None:
+    """Write a result whole or not at all, in the format that its suffix implies.
+
+    The location samples that it used go into a `StationDistribution` file beside it.
+    """
+    entry = registry.named(format, "results") if format else registry.by_suffix(path, "results")
+    if entry is None:
+        raise InputError("the suffix must be .mat, .out or .hyp, to choose a format", path)
+    if posterior.event is not None and posterior.event.locations is not None:
+        save_locations(posterior.event.locations, path, entry)
+    entry.code.write_results(path, to_record(posterior, Layout(convert)), posterior.event)
+
+
+def save_locations(locations: Locations, result: PathLike, entry: registry.Format) -> None:
+    """Write the station distribution that belongs to the result file `result`."""
+    write = getattr(entry.code, "write_variables", None)
+    write = write or registry.named("matlab", "results").code.write_variables
+    write(distribution.path_for(result), distribution.variables(locations))
+
+
+def load(path: PathLike) -> Posterior | list[Posterior]:
+    """A result that this package or MTfit saved, in any format.
+
+    A joint inversion gives a list, with a posterior for each event.
+    """
+    posteriors = load_all(path)
+    return posteriors[0] if len(posteriors) == 1 else posteriors
+
+
+def load_one(path: PathLike) -> Posterior:
+    """As `load`, where a joint inversion will not do."""
+    first, *others = load_all(path)
+    if others:
+        raise InputError(f"holds {1 + len(others)} events, where one is needed", path)
+    return first
+
+
+def load_all(path: PathLike, locations: bool = True) -> list[Posterior]:
+    """Each posterior in a file, with the location samples beside it unless they are declined."""
+    records = registry.recognise(path, "results").code.read_results(path)
+    posteriors = [posterior for record in records for posterior in from_record(record, path)]
+    if not posteriors:
+        raise InputError("holds no results", path)
+    if locations:
+        _attach_locations(posteriors, distribution.path_for(path))
+    return posteriors
+
+
+def _attach_locations(posteriors: list[Posterior], path: Path) -> None:
+    # A run without location samples may have left an earlier run's file in place.
+    located = [p for p in posteriors if p.event and p.event.extras.get(LOCATION_SAMPLES) != 0]
+    if not located or not path.is_file():
+        return
+    try:
+        locations = distribution.read_locations(path)
+    except InputError as error:
+        cause = f"{error.cause}; the result is loaded without it"
+        warnings.warn(InputWarning(cause, path), stacklevel=2)
+        return
+    for posterior in located:
+        event = posterior.event
+        if event and event.extras.get(LOCATION_SAMPLES) in (None, len(locations)):
+            posterior.event = replace(event, locations=locations)
