@@ -16,6 +16,13 @@ LOCATION_ANGLES = 50_000_000
 """Location samples times stations."""
 RESULT_BYTES = 16 * 1024**3
 """A saved result, once unpacked."""
+GRID_BYTES = 64 * 1024**3
+"""One of NonLinLoc's grids, which is never read whole."""
+VELOCITY_NODES = 1_000_000
+XML_ELEMENTS = 1_000_000
+"""In one event or one network."""
+XML_TEXT = 1_000_000
+"""Characters from one XML tag to the next."""
 NESTING = 32
 """Containers within containers."""
 

@@ -53,10 +53,16 @@ def _read(
 ) -> Iterator[Event | InputError]:
     if entry.options:
         return entry.code.read_events(source, **options)
-    if unused := [name for name, value in options.items() if value is not None]:
+    given = {name: value for name, value in options.items() if value is not None}
+    if unused := [name for name in given if name != "vp_vs"]:
         cause = f"the {entry.name} format has no use for: {', '.join(unused)}"
         warnings.warn(InputWarning(cause, source), stacklevel=2)
-    return entry.code.read_events(source)
+    events = entry.code.read_events(source)
+    if "vp_vs" not in given:
+        return events
+    from .catalogue.ratios import corrected
+
+    return (corrected(one, given["vp_vs"]) if isinstance(one, Event) else one for one in events)
 
 
 def read_locations(

@@ -52,7 +52,10 @@ class Format:
 FORMATS = [
     Format("pickle", "pickles", "events", (".inv", ".pkl", ".pickle")),
     Format("hyp", "nlloc", "events", (".hyp",)),
+    Format("quakeml", "catalogue.quakeml", "events", (".xml", ".qml", ".quakeml"), options=True),
     Format("csv", "mtfit_csv", "events", (".csv", ".tsv", ".txt")),
+    Format("hash", "catalogue.hash_phase", "events", (".phase",), options=True),
+    Format("picks", "catalogue.pick_table", "events", (), options=True),
     Format("scatangle", "scatangle", "locations", (".scatangle",)),
     Format("distribution", "distribution", "locations", ()),
     Format("matlab", "matlab", "results", (".mat",)),

@@ -8,8 +8,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::model::{Layer, VelocityModel};
 
-/// The widest spacing of the rays that bracket an arrival.
-const SPACING: f64 = 0.75 * PI / 180.0;
+const DIRECT_STEPS: u32 = 20;
+/// The widest spacing of the turning rays that bracket an arrival.
+const SPACING: f64 = PI / 180.0;
 /// Turning rays closer than this are thinned, so that work grows in step with the layers.
 const FINEST: f64 = 0.02 * PI / 180.0;
 const TOLERANCE: f64 = 1e-7;
@@ -32,6 +33,19 @@ struct Ray {
     speed: f64,
     distance: f64,
     delay: f64,
+}
+
+impl Ray {
+    fn untraced(route: Route, layer: usize, joined: bool, speed: f64) -> Self {
+        Self {
+            route,
+            layer: layer as u32,
+            joined,
+            speed,
+            distance: 0.0,
+            delay: 0.0,
+        }
+    }
 }
 
 /// Rays from a source's depth to a receiver's, close enough together to bracket any arrival.
@@ -85,14 +99,8 @@ impl Fan {
 
     /// The first arrival's angle at the source.
     pub fn takeoff(&self, distance: f64) -> f64 {
-        let (index, bracketed) = self.quickest(distance);
-        let ray = &self.rays[index];
-        let speed = if bracketed {
-            self.shoot(ray, &self.rays[index + 1], distance)
-        } else {
-            ray.speed
-        };
-        let angle = (self.source_velocity / speed).min(1.0).asin();
+        let ray = self.first_arrival(distance);
+        let angle = (self.source_velocity / ray.speed).min(1.0).asin();
         let down = match ray.route {
             Route::Direct => self.receiver_is_deeper,
             route => route == Route::Below,
@@ -100,26 +108,30 @@ impl Fan {
         if down { angle } else { PI - angle }
     }
 
-    /// The ray nearest the first arrival, and whether that lies between it and the next ray.
-    fn quickest(&self, distance: f64) -> (usize, bool) {
-        let (mut least, mut best) = (f64::INFINITY, (0, false));
+    fn first_arrival(&self, distance: f64) -> Ray {
+        // The slope of the travel-time curve is the ray parameter, which bounds each time.
+        let mut arrivals = Vec::new();
+        let mut latest = f64::INFINITY;
         for (index, ray) in self.rays.iter().enumerate() {
             let next = ray.joined.then(|| &self.rays[index + 1]);
-            if ray.distance > distance || next.is_some_and(|next| next.distance <= distance) {
-                continue;
-            }
-            let mut time = ray.delay + distance / ray.speed;
-            if let Some(next) = next {
-                // The slope of the travel-time curve is the ray parameter.
-                let curvature =
-                    (1.0 / next.speed - 1.0 / ray.speed) / (next.distance - ray.distance);
-                time += 0.5 * curvature * (distance - ray.distance).powi(2);
-            }
-            if time < least {
-                (least, best) = (time, (index, ray.joined));
+            if ray.distance <= distance && next.is_none_or(|next| next.distance > distance) {
+                let time = ray.delay + distance / ray.speed;
+                let slope = next.map_or(0.0, |next| 1.0 / next.speed - 1.0 / ray.speed);
+                let change = slope * (distance - ray.distance);
+                latest = latest.min(time + change.max(0.0));
+                arrivals.push((time + change.min(0.0), ray, next));
             }
         }
-        best
+        arrivals.retain(|&(earliest, ..)| earliest <= latest);
+        let contested = arrivals.len() > 1;
+        let timed = arrivals.into_iter().map(|(_, ray, next)| {
+            let speed = next.map_or(ray.speed, |next| self.shoot(ray, next, distance));
+            let ray = Ray { speed, ..*ray };
+            let delay = contested.then(|| self.sum(&ray, Layer::delay));
+            (delay.unwrap_or(0.0) + distance / speed, ray)
+        });
+        let first = timed.min_by(|a, b| a.0.total_cmp(&b.0));
+        first.map_or(self.rays[0], |(_, ray)| ray)
     }
 
     /// The speed of the ray that lands at `distance`, by the Illinois method of false position.
@@ -179,10 +191,18 @@ impl Fan {
         self.between.iter().map(of).sum::<f64>() + 2.0 * outer
     }
 
+    /// Their distance only grows with their angle, so few are needed, and most near the level.
     fn direct_rays(&self) -> Vec<Ray> {
-        let mut rays = Vec::new();
-        self.spread(&mut rays, Route::Direct, 0, f64::INFINITY, self.fastest);
-        rays
+        let ray = |step: u32| {
+            let dip = FRAC_PI_2 * (1.0 - f64::from(step) / f64::from(DIRECT_STEPS)).powi(2);
+            let speed = if step == 0 {
+                f64::INFINITY
+            } else {
+                self.fastest / dip.cos()
+            };
+            Ray::untraced(Route::Direct, 0, step < DIRECT_STEPS, speed)
+        };
+        (0..=DIRECT_STEPS).map(ray).collect()
     }
 
     /// A ray can turn only in rock that is at least as fast as all that it has crossed.
@@ -217,18 +237,14 @@ impl Fan {
     /// Appends joined rays with speeds from `first` to exactly `last`.
     fn spread(&self, rays: &mut Vec<Ray>, route: Route, layer: usize, first: f64, last: f64) {
         let (from, to) = (self.angle(first), self.angle(last));
-        let steps = ((to - from).abs().min(FRAC_PI_2) / SPACING).ceil() as u32;
-        rays.extend((0..=steps).map(|step| Ray {
-            route,
-            layer: layer as u32,
-            joined: step < steps,
-            speed: match step {
+        let steps = ((from - to) / SPACING).ceil() as u32;
+        rays.extend((0..=steps).map(|step| {
+            let speed = match step {
                 _ if step == steps => last,
                 0 => first,
                 _ => self.fastest / (from + (to - from) * f64::from(step) / f64::from(steps)).sin(),
-            },
-            distance: 0.0,
-            delay: 0.0,
+            };
+            Ray::untraced(route, layer, step < steps, speed)
         }));
     }
 }

@@ -1,0 +1,225 @@
+"""Joins picks with their side files, and turns them into events."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from ... import datatypes
+from ..._types import Floats, PathLike
+from ...errors import InputError, quoted
+from ...event import Event, Observations, Origin
+from ..velocity import read_model
+from . import geometry, side_files
+from .options import Options
+from .picks import Notes, PickedEvent, Reading
+from .stations import Stations
+
+PUBLIC_IDS = "quakeml_ids"
+"""The key in `Event.extras` of the identifiers that an event had in QuakeML."""
+WEIGHTS = "pick_weights"
+"""The key in `Event.extras` of the weights of its P polarities."""
+
+_POLARITY, _RATIO = datatypes.identify("PPolarity"), datatypes.identify("S/PAmplitudeRatio")
+_CONTRADICTION_DEGREES = 20
+
+
+class Assembler:
+    """`from_up` is the take-off convention of the picks, if they come from a table."""
+
+    def __init__(
+        self, path: PathLike | None, options: Options, notes: Notes, from_up: bool | None = None
+    ) -> None:
+        self._path, self._options, self._notes = path, options, notes
+        self._models = [read_model(model, options.layered) for model in options.velocity_models]
+        self._stations = None if options.stations is None else Stations(options.stations, notes)
+        self._origins = side_files.read_origins(options.origins) if options.origins else {}
+        self._reversals = side_files.Reversals(options.reversals) if options.reversals else None
+        self._corrections = options.corrections and side_files.Corrections(options.corrections)
+        self._amplitudes: dict[str, PickedEvent] = {}
+        if options.amplitudes:
+            source = options.amplitudes
+            self._amplitudes = side_files.read_amplitudes(source, options, notes, from_up)
+
+    def events(self, picked_events: Iterable[PickedEvent]) -> Iterator[Event | InputError]:
+        unclaimed, found = dict.fromkeys(self._amplitudes), False
+        for picked in picked_events:
+            found = True
+            unclaimed.pop(picked.uid, None)
+            try:
+                yield self._event(picked)
+            except InputError as error:
+                error = error.at(self._path, None if error.path else picked.line)
+                yield InputError(
+                    f"event {quoted(picked.uid)}: {error.cause}", error.path, error.line
+                )
+        if not found:
+            raise InputError("holds no events", self._path)
+        for uid in unclaimed:
+            self._notes.add("events with amplitudes but no picks, left out", uid)
+        self._notes.warn()
+
+    def _event(self, picked: PickedEvent) -> Event:
+        extra = self._amplitudes.get(picked.uid, PickedEvent(""))
+        if error := picked.error or extra.error:
+            raise error
+        polarities = self._weighty(picked.polarities)
+        ratios = self._corrected([*picked.ratios, *extra.ratios])
+        readings = [*polarities, *ratios]
+        if not readings:
+            raise InputError("has no usable P polarity or S/P ratio")
+        origin = self._locate(picked, readings)
+        self._borrow_rays(polarities, ratios)
+        self._reverse(polarities)
+        rays = geometry.find(readings, self._models, self._options)
+        kept = self._usable(readings, rays)
+        names, locations = geometry.name_rays(readings, rays, kept)
+        values = np.array([reading.value for reading in readings])[kept]
+        split = int(np.searchsorted(kept, len(polarities)))
+        blocks = [
+            self._block(data_type, names[part], values[part], rays, kept[part])
+            for data_type, part in ((_POLARITY, slice(split)), (_RATIO, slice(split, None)))
+            if names[part]
+        ]
+        extras = {WEIGHTS: np.abs(values[:split]), PUBLIC_IDS: picked.public_ids}
+        path = Path(self._path) if self._path else None
+        return Event(picked.uid, tuple(blocks), origin, locations, path, extras)
+
+    def _weighty(self, polarities: list[Reading]) -> list[Reading]:
+        least = self._options.min_weight
+        for reading in polarities if least else ():
+            if abs(reading.value) < least:
+                self._notes.add(f"picks that weigh under {least:g}, left out", reading.code)
+        return [reading for reading in polarities if abs(reading.value) >= least]
+
+    def _corrected(self, ratios: list[Reading]) -> list[Reading]:
+        """Copies that are free of the site's and the path's share."""
+        corrected = []
+        for reading in ratios:
+            site = self._corrections.find(reading.code) if self._corrections else 0.0
+            if site is None:
+                self._notes.add("S/P ratios without a station correction, left out", reading.code)
+            else:
+                value = reading.value / (10**site * self._options.vp_vs**3)
+                corrected.append(replace(reading, value=value))
+        return corrected
+
+    def _locate(self, picked: PickedEvent, readings: list[Reading]) -> Origin | None:
+        """Gives each reading its origin and its station's position. Returns the event's origin."""
+        inherited: dict[str, Origin | None] = {}
+        for reading in readings:
+            if inherited.get(reading.member) is None:
+                inherited[reading.member] = reading.origin or picked.origin
+        merged: dict[tuple[str, int], Origin | None] = {}
+        for reading in readings:
+            key = reading.member, id(reading.origin)
+            if key not in merged:
+                listed = self._origins.get(reading.member) or self._origins.get(picked.uid)
+                merged[key] = _merged(listed, reading.origin or inherited[reading.member])
+            origin = reading.origin = merged[key]
+            if self._stations and not reading.position:
+                reading.position = self._stations.find(
+                    reading.code, origin.time if origin else None
+                )
+        if self._options.origins and not any(
+            uid in self._origins for uid in (picked.uid, *inherited)
+        ):
+            self._notes.add("events that the origins file lacks", picked.uid)
+        return _merged(self._origins.get(picked.uid), readings[0].origin)
+
+    def _borrow_rays(self, polarities: list[Reading], ratios: list[Reading]) -> None:
+        """A ratio without angles takes those of its station's polarity."""
+        if not ratios:
+            return
+        known = {(p.code.station, p.member): p for p in polarities if p.takeoff is not None}
+        for ratio in ratios:
+            pick = known.get((ratio.code.station, ratio.member))
+            if pick is None or pick.takeoff is None:
+                continue
+            if ratio.takeoff is None:
+                ratio.azimuth, ratio.azimuth_error = pick.azimuth, pick.azimuth_error
+                ratio.takeoff, ratio.takeoff_error = pick.takeoff, pick.takeoff_error
+                ratio.distance_km = pick.distance_km
+            elif abs(180 - ratio.takeoff - pick.takeoff) + _CONTRADICTION_DEGREES < abs(
+                ratio.takeoff - pick.takeoff
+            ):
+                cause = "S/P ratios whose take-off seems measured from the other end to the pick's"
+                self._notes.add(cause, ratio.code)
+
+    def _reverse(self, polarities: list[Reading]) -> None:
+        if self._reversals is None:
+            return
+        for reading in polarities:
+            time = reading.origin.time if reading.origin else None
+            if self._reversals.hold(reading.code, time):
+                reading.value = -reading.value
+                if time is None:
+                    self._notes.add("picks reversed without an origin time to check", reading.code)
+
+    def _usable(self, readings: list[Reading], rays: geometry.Geometry) -> np.ndarray:
+        """The indices of the readings that have a ray, and are near enough."""
+        limit = self._options.max_distance
+        lost, far = np.isnan(rays.azimuth + rays.takeoff), rays.distance_km > limit
+        if lost.all():
+            raise InputError(f"has no ray angles: {self._lack(readings[0])}")
+        for index in np.flatnonzero(lost | far).tolist():
+            reading = readings[index]
+            if lost[index]:
+                self._notes.add(f"picks left out, as {self._lack(reading)}", reading.code)
+            else:
+                self._notes.add(f"picks beyond {limit:g} km, left out", reading.code)
+        if limit < math.inf:
+            for index in np.flatnonzero(np.isnan(rays.distance_km) & ~lost).tolist():
+                self._notes.add("picks kept though their distance is unknown", readings[index].code)
+        kept = np.flatnonzero(~(lost | far))
+        if not len(kept):
+            raise InputError(f"has no picks within {limit:g} km")
+        return kept
+
+    def _lack(self, reading: Reading) -> str:
+        origin = reading.origin or Origin()
+        if not self._models:
+            return "an angle is missing, and no velocity model (--velocity-model) is given"
+        if None in (origin.latitude, origin.longitude, origin.depth_km):
+            return "the hypocentre (--origins) is unknown"
+        return "the station's position (--stations) is unknown"
+
+    def _block(
+        self,
+        data_type: datatypes.DataType,
+        names: list[str],
+        values: Floats,
+        rays: geometry.Geometry,
+        rows: np.ndarray,
+    ) -> Observations:
+        options = self._options
+        if data_type is _POLARITY:
+            measured, error = np.sign(values), options.polarity_error
+            mispick = 0.5 - (0.5 - options.mispick) * np.abs(values)
+        else:
+            measured, error = values, options.sp_error
+            mispick = np.full(len(rows), options.sp_outliers)
+        spreads = rays.azimuth_error[rows], rays.takeoff_error[rows]
+        return Observations(
+            *data_type,
+            tuple(names),
+            rays.azimuth[rows],
+            rays.takeoff[rows],
+            measured,
+            np.full(len(rows), error),
+            mispick,
+            *(spreads if spreads[0].any() or spreads[1].any() else (None, None)),
+        )
+
+
+def _merged(listed: Origin | InputError | None, own: Origin | None) -> Origin | None:
+    """What the origins file gives outranks what stands with the picks."""
+    if isinstance(listed, InputError):
+        raise listed
+    if listed is None or own is None:
+        return listed or own
+    return replace(own, **{k: value for k, value in asdict(listed).items() if value is not None})

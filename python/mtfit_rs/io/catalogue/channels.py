@@ -1,0 +1,61 @@
+"""Matching a pick's codes to the lines of a side file, either of which may lack some."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Generic, TypeVar
+
+from .picks import Code
+
+Value = TypeVar("Value")
+
+# HASH's own examples write XX for any network.
+_ANY_NETWORK = ("", "XX")
+
+
+@dataclass(frozen=True, slots=True)
+class Entry(Generic[Value]):
+    """What a side file says about a channel, for a span of time that may be open."""
+
+    code: Code
+    value: Value
+    start: datetime | None = None
+    end: datetime | None = None
+
+    def holds(self, time: datetime | None) -> bool:
+        return time is None or (self.start or time) <= time <= (self.end or time)
+
+    def in_network(self, code: Code) -> bool:
+        own, other = self.code.network, code.network
+        return own == other or own in _ANY_NETWORK or other in _ANY_NETWORK
+
+    def on_instrument(self, code: Code) -> bool:
+        """Whether no code that both sides give tells the instruments apart."""
+        own = self.code
+        return (
+            self.in_network(code)
+            and (own.location == code.location or not own.location or not code.location)
+            and (_band(own) == _band(code) or not own.channel or not code.channel)
+        )
+
+
+def _band(code: Code) -> str:
+    """HASH compares two letters, and V is the old name of the short-period band E."""
+    return f"E{code.channel[1:2]}" if code.channel.startswith("V") else code.channel[:2]
+
+
+def closest(entries: list[Entry[Value]], code: Code) -> list[Entry[Value]]:
+    """Those of one station's entries that share most with a pick's codes."""
+
+    def likeness(entry: Entry[Value]) -> tuple[bool, ...]:
+        own = entry.code
+        return (
+            own.network == code.network,
+            own.location == code.location,
+            own.channel == code.channel,
+            _band(own) == _band(code),
+        )
+
+    best = max(map(likeness, entries), default=None)
+    return [entry for entry in entries if likeness(entry) == best]

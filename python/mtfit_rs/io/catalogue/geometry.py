@@ -1,0 +1,156 @@
+"""The rays of one event's readings: as their file gives them, or traced."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import rays
+from ..._core import Tracer
+from ..._types import Floats
+from ...event import Origin
+from ...locations import Locations, check_size
+from .options import Options
+from .picks import Reading
+
+_NAN = math.nan
+
+
+@dataclass
+class Geometry:
+    """An entry for each reading. Where no ray could be found, its angles are NaN."""
+
+    azimuth: Floats
+    takeoff: Floats
+    azimuth_error: Floats
+    takeoff_error: Floats
+    distance_km: Floats
+    sampled: tuple[Floats, Floats] | None = None
+    """Azimuth and take-off, with a row for each location sample."""
+
+
+def find(readings: Sequence[Reading], models: Sequence[Tracer], options: Options) -> Geometry:
+    """A velocity model outranks the file's angles for every reading that can be traced."""
+    stated = [
+        (r.azimuth, r.takeoff, r.azimuth_error, r.takeoff_error, r.distance_km) for r in readings
+    ]
+    geometry = Geometry(*np.array(stated, dtype=float).T.copy())
+    geometry.azimuth_error[np.isnan(geometry.azimuth_error)] = options.azimuth_error
+    geometry.takeoff_error[np.isnan(geometry.takeoff_error)] = options.takeoff_error
+    if not models and not any(reading.position for reading in readings):
+        return geometry
+    by_origin: dict[Origin | None, list[int]] = {}
+    last, group = None, by_origin.setdefault(None, [])
+    for index, reading in enumerate(readings):
+        if reading.origin is not last:
+            last, group = reading.origin, by_origin.setdefault(reading.origin, [])
+        group.append(index)
+    del by_origin[None]
+    for origin, indices in by_origin.items():
+        assert origin is not None
+        own, chosen = [readings[index] for index in indices], np.array(indices)
+        levels = _place(geometry, chosen, own, origin, options, bool(models))
+        if models and origin.depth_km is not None:
+            known = ~np.isnan(geometry.distance_km[chosen] + geometry.azimuth[chosen])
+            chosen, levels = chosen[known], levels[known]
+            if sampled := _trace(geometry, chosen, levels, origin, models, options):
+                _keep(geometry, chosen, sampled, joint=len(by_origin) == 1)
+    return geometry
+
+
+def _place(
+    geometry: Geometry,
+    chosen: np.ndarray,
+    readings: Sequence[Reading],
+    origin: Origin,
+    options: Options,
+    tracing: bool,
+) -> Floats:
+    """Fills in distances and azimuths from positions, and returns the receivers' depths."""
+    nowhere = (_NAN, _NAN, 0.0)
+    latitude, longitude, elevation = np.array([r.position or nowhere for r in readings]).T
+    if origin.latitude is not None and origin.longitude is not None:
+        found = rays.distance_azimuth(origin.latitude, origin.longitude, latitude, longitude)
+        for values, target in zip(found, (geometry.distance_km, geometry.azimuth), strict=True):
+            wanted = ~np.isnan(values) & (tracing | np.isnan(target[chosen]))
+            target[chosen[wanted]] = values[wanted]
+    return -elevation / 1000 if options.use_elevation else np.zeros(len(chosen))
+
+
+def _trace(
+    geometry: Geometry,
+    chosen: np.ndarray,
+    levels: Floats,
+    origin: Origin,
+    models: Sequence[Tracer],
+    options: Options,
+) -> tuple[Floats, Floats] | None:
+    """Sets the angles from the stated hypocentre and first model, and returns their samples."""
+    assert origin.depth_km is not None
+    distance, heading = geometry.distance_km[chosen], np.radians(geometry.azimuth[chosen])
+    geometry.takeoff[chosen] = models[0].takeoffs(
+        np.array([origin.depth_km], dtype=float), levels, distance[None]
+    )[0]
+    geometry.azimuth_error[chosen] = geometry.takeoff_error[chosen] = 0.0
+    horizontal, vertical = (
+        options.hypocentre_error if error is None else error
+        for error in (origin.horizontal_error_km, origin.vertical_error_km)
+    )
+    # Every model gets an equal share of the samples.
+    each = math.ceil(options.ray_samples / len(models)) if horizontal or vertical else 1
+    if options.ray_samples == 1 or each * len(models) == 1 or not len(chosen):
+        return None
+    check_size(each * len(models), len(geometry.azimuth))
+    sources = rays.scattered_sources(origin.depth_km, horizontal, vertical, each * len(models))
+    # The part of the Gaussian that would lie in the air is folded back.
+    ground = min(levels.min(), origin.depth_km, 0.0)
+    sources[:, 2] = ground + np.abs(sources[:, 2] - ground)
+    receivers = np.column_stack([distance * np.sin(heading), distance * np.cos(heading), levels])
+    return rays.trace(models, sources, receivers)
+
+
+def _keep(
+    geometry: Geometry, chosen: np.ndarray, sampled: tuple[Floats, Floats], joint: bool
+) -> None:
+    azimuth, takeoff = sampled
+    if joint:
+        rows = (len(azimuth), 1)
+        geometry.sampled = np.tile(geometry.azimuth, rows), np.tile(geometry.takeoff, rows)
+        geometry.sampled[0][:, chosen], geometry.sampled[1][:, chosen] = sampled
+        return
+    # The members of a composite event err independently, which no few joint samples can show.
+    turns = (azimuth - geometry.azimuth[chosen] + 180) % 360 - 180
+    geometry.azimuth_error[chosen] = np.sqrt(np.mean(turns**2, axis=0))
+    geometry.takeoff[chosen] = takeoff.mean(axis=0)
+    geometry.takeoff_error[chosen] = takeoff.std(axis=0)
+
+
+def name_rays(
+    readings: Sequence[Reading], geometry: Geometry, kept: np.ndarray
+) -> tuple[list[str], Locations | None]:
+    """A name for each kept reading, and the location samples under those names.
+
+    A name is the station's code, unless samples must tell two rays to that code apart.
+    """
+    names = [readings[index].code.station for index in kept.tolist()]
+    if geometry.sampled is None:
+        return names, None
+    keys = list(zip(names, geometry.azimuth[kept], geometry.takeoff[kept], strict=True))
+    columns = dict(zip(keys, kept.tolist(), strict=True))
+    if len(columns) > len(set(names)):
+        counts = Counter(key[0] for key in columns)
+        labels: dict[tuple[str, float, float], str] = {}
+        taken: Counter[str] = Counter()
+        for key, index in columns.items():
+            label = key[0] if counts[key[0]] == 1 else str(readings[index].code)
+            taken[label] += 1
+            labels[key] = label if taken[label] == 1 else f"{label}~{taken[label]}"
+        names, headings = [labels[key] for key in keys], tuple(labels.values())
+    else:
+        headings = tuple(key[0] for key in columns)
+    azimuth, takeoff = (angles[:, list(columns.values())] for angles in geometry.sampled)
+    return names, Locations(headings, azimuth, takeoff, np.ones(len(azimuth)))

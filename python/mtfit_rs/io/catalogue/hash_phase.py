@@ -1,0 +1,217 @@
+"""HASH's fixed-width phase files: driver 1's, with angles, and drivers 2 and 3's, without."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ... import limits
+from ..._types import PathLike
+from ...errors import InputError, quoted
+from ...event import Origin
+from .. import text
+from ..registry import Head
+from . import fields
+from .options import Options
+from .picks import Code, Notes, PickedEvent, Reading, checked_origin
+
+if TYPE_CHECKING:
+    from ...event import Event
+
+_Span = tuple[int, int]
+
+
+class _Layout(NamedTuple):
+    """An event line's columns, counted from 1. An angle's letter and minutes follow its degrees."""
+
+    start: re.Pattern[str]
+    pick: re.Pattern[str]
+    year: _Span
+    seconds: _Span
+    latitude: _Span
+    longitude: _Span
+    depth: _Span
+    magnitude: tuple[int, int, int]
+    horizontal_error: _Span
+    vertical_error: _Span
+    uid: _Span
+
+
+_DRIVER_1 = _Layout(
+    re.compile(r"[ \d]\d[ \d]\d[ \d]\d[ \d]{4}[ \d.-]{4}[ \d]{2}[ NnSs][ \d.]{4}[ \d]{3}[ EeWw]"),
+    re.compile(r"(?! {4}).{6}[UuDd+-][ \d]"),
+    *((1, 2), (11, 14), (15, 21), (22, 29), (30, 34), (35, 36, 1), (81, 84), (85, 88), (123, 138)),
+)
+_DRIVER_2 = _Layout(
+    re.compile(r"\d{4}[ \d]\d[ \d]\d[ \d]{4}[ \d.-]{5}[ \d]{2}[ NnSs][ \d.]{5}[ \d]{3}[ EeWw]"),
+    re.compile(r"(?! {4}).{12} [IiEe ] [UuDd+-]"),
+    *(
+        (1, 4),
+        (13, 17),
+        (18, 25),
+        (26, 34),
+        (35, 39),
+        (140, 143, 2),
+        (89, 93),
+        (95, 99),
+        (150, 165),
+    ),
+)
+_POLARITIES = dict.fromkeys("Uu+", 1.0) | dict.fromkeys("Dd-", -1.0)
+_NO_POLARITY = ("", " ", "?", ".", "X", "x")
+_SAMPLE_LINES = 400
+
+_code = lru_cache(maxsize=1 << 16)(Code.of)
+
+
+def recognises(head: Head) -> bool:
+    return _layout_of(head.lines) is not None
+
+
+def read_events(path: PathLike, **given: Any) -> Iterator[Event | InputError]:
+    from .assemble import Assembler
+
+    options, notes = Options.of(given), Notes(path)
+    layout = _layout_of(line for _, line in text.lines(path))
+    if layout is None:
+        raise InputError("has no event line and picks in the columns that HASH reads", path)
+    if layout is _DRIVER_2 and (options.stations is None or not options.velocity_models):
+        cause = "has no ray angles, so it needs stations and a velocity model"
+        raise InputError(f"{cause} (--stations, --velocity-model)", path)
+    yield from Assembler(path, options, notes).events(_events(path, layout, options, notes))
+
+
+def _layout_of(lines: Iterable[str]) -> _Layout | None:
+    """An event line can fit both layouts, so the picks after it decide."""
+    started: set[_Layout] = set()
+    votes = {_DRIVER_1: 0, _DRIVER_2: 0}
+    for _, line in zip(range(_SAMPLE_LINES), lines, strict=False):
+        for layout in votes:
+            if layout.start.match(line):
+                started.add(layout)
+            elif layout in started and layout.pick.match(line):
+                votes[layout] += 1
+    best = max(votes, key=votes.__getitem__)
+    return best if votes[best] else None
+
+
+def _events(
+    path: PathLike, layout: _Layout, options: Options, notes: Notes
+) -> Iterator[PickedEvent]:
+    read_pick = _pick_with_angles if layout is _DRIVER_1 else _pick
+    for position, (lines, closing) in enumerate(_groups(path, layout, notes), 1):
+        number, line = lines[0]
+        uid = line[layout.uid[0] - 1 : layout.uid[1]].strip() or closing or str(position)
+        event = PickedEvent(uid, number)
+        try:
+            event.origin = _origin(line, layout)
+            for number, line in lines[1:]:
+                reading = read_pick(line, number, options).check(path)
+                if reading.value:
+                    event.polarities.append(reading)
+                else:
+                    notes.add("picks without a polarity or a weight, left out", reading.code)
+        except InputError as error:
+            event.error = error.at(path, number)
+        yield event
+
+
+def _groups(
+    path: PathLike, layout: _Layout, notes: Notes
+) -> Iterator[tuple[list[tuple[int, str]], str]]:
+    """Each event's numbered lines, with the ID on the line that closes it."""
+    lines: list[tuple[int, str]] = []
+    started = False
+    for number, line in text.lines(path):
+        if line.startswith("#") or not line.strip():
+            continue
+        opens, closes = layout.start.match(line), not line[:4].strip()
+        if lines and (opens or closes):
+            yield lines, line.split()[-1] if closes else ""
+            lines = []
+        started = started or bool(opens)
+        if not started:
+            notes.add("lines above the first event, left out", f"line {number}")
+        elif not closes:
+            lines.append((number, line))
+            limits.check(len(lines), limits.OBSERVATIONS, "picks in one event", path, number)
+    if lines:
+        yield lines, ""
+
+
+def _origin(line: str, layout: _Layout) -> Origin:
+    year, after = fields.integer(line, *layout.year, "the year"), layout.year[1]
+    if layout is _DRIVER_1:
+        year += 2000 if year < 50 else 1900
+    month, day, hour, minute = (
+        fields.integer(line, after + 2 * place + 1, after + 2 * place + 2, f"the {name}")
+        for place, name in enumerate(("month", "day", "hour", "minute"))
+    )
+    seconds = fields.number(line, *layout.seconds, "the seconds", 2) or 0.0
+    latitude, south = _degrees(line, layout.latitude, 2, "latitude", "S")
+    longitude, east = _degrees(line, layout.longitude, 3, "longitude", "E")
+    first, last, decimals = layout.magnitude
+    origin = Origin(
+        fields.utc(year, month, day, hour, minute, seconds),
+        -latitude if south else latitude,
+        longitude if east else -longitude,
+        fields.number(line, *layout.depth, "the depth", 2) or 0.0,
+        fields.number(line, first, last, "the magnitude", decimals),
+        _error(line, layout.horizontal_error),
+        _error(line, layout.vertical_error),
+    )
+    return checked_origin(origin)
+
+
+def _error(line: str, span: _Span) -> float | None:
+    """A blank is zero, as in HASH, which writes -9 for an error that it does not know."""
+    error = fields.number(line, *span, "the hypocentre's error", 2) or 0.0
+    return None if error < 0 else error
+
+
+def _degrees(line: str, span: _Span, digits: int, what: str, letter: str) -> tuple[float, bool]:
+    side = span[0] + digits
+    minutes = fields.number(line, side + 1, span[1], f"the {what}'s minutes", 2) or 0.0
+    degrees = fields.integer(line, span[0], side - 1, f"the {what}") + minutes / 60
+    return degrees, line[side - 1 : side].upper() == letter
+
+
+def _sign(line: str, column: int) -> float:
+    letter = line[column - 1 : column]
+    if letter not in _POLARITIES and letter not in _NO_POLARITY:
+        raise InputError(f"column {column} must hold U, D, + or -, not {quoted(letter)}")
+    return _POLARITIES.get(letter, 0.0)
+
+
+def _pick(line: str, number: int, options: Options) -> Reading:
+    if line[4:5].strip() or line[12:13].strip() or line[14:15].strip():
+        raise InputError("is not in HASH's columns: station 1–4, onset 14, polarity 16")
+    # HASH counts every onset but I as emergent.
+    weight = options.weight(0 if line[13:14] in ("I", "i") else 1)
+    return Reading(_code(line[:4], line[5:7], "", line[9:12]), _sign(line, 16) * weight, number)
+
+
+def _pick_with_angles(line: str, number: int, options: Options) -> Reading:
+    value = _sign(line, 7) * options.weight(fields.integer(line, 8, 8, "the quality"))
+    # HASH's manual puts the angles three columns after those of its own examples.
+    shift = 3 if line[62:65] == "   " and line[65:68].strip() else 0
+    takeoff = fields.number(line, 63 + shift, 65 + shift, "the take-off angle")
+    azimuth = fields.number(line, 76 + shift, 78 + shift, "the azimuth")
+    if azimuth is None and takeoff is not None:
+        if len(line) < 78:
+            raise InputError("is cut short before its azimuth in columns 76–78")
+        azimuth = 0.0
+    if options.takeoff_from == "up" and takeoff is not None:
+        takeoff = 180 - takeoff
+    return Reading(
+        _code(line[:4], "", "", line[95:98]),
+        value,
+        number,
+        azimuth,
+        takeoff,
+        fields.number(line, 84 + shift, 86 + shift, "the azimuth's uncertainty"),
+        fields.number(line, 80 + shift, 82 + shift, "the take-off's uncertainty"),
+        fields.number(line, 59, 62, "the distance", 1),
+    )

@@ -1,0 +1,98 @@
+"""One-dimensional velocity models: rows of depth and Vp, or NonLinLoc's `LAYER` statements."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from .. import _checks, _core, limits
+from .._types import PathLike
+from ..errors import InputError
+from . import tables, text
+
+_FASTEST_KM_S = 20
+_DEEPEST_KM = 6371
+_LAST_LAYER_KM = 1000
+_NUMERIC = re.compile(r"[+\-–]?[.,]?\d")
+
+_Node = tuple[int | None, float, float]
+
+
+def read_model(source: Any, layered: bool = False) -> _core.Tracer:
+    """From a file, or from rows of depth (km) and Vp (km/s).
+
+    Velocity is linear between rows, and a repeated depth is a step. With `layered`, each row is
+    the top of a uniform layer.
+    """
+    path = source if isinstance(source, str | os.PathLike) else None
+    if path is None:
+        nodes = _array_nodes(source)
+    elif any(line.split()[:1] == ["LAYER"] for _, line in text.lines(path)):
+        nodes, layered = _layer_statements(path), False
+    else:
+        nodes = _table_nodes(path)
+    depths: list[float] = []
+    velocities: list[float] = []
+    for line, depth, velocity in nodes:
+        if not 0 < velocity <= _FASTEST_KM_S:
+            cause = f"a velocity must be above 0 and at most {_FASTEST_KM_S} km/s, not {velocity:g}"
+            raise InputError(cause, path, line)
+        if not abs(depth) <= _DEEPEST_KM:
+            raise InputError(f"a depth must be in km, and {depth:g} is too large", path, line)
+        if depths and depth < depths[-1]:
+            raise InputError(f"depths must not fall: {depth:g} follows {depths[-1]:g}", path, line)
+        if layered and depths:
+            depths.append(depth)
+            velocities.append(velocities[-1])
+        depths.append(depth)
+        velocities.append(velocity)
+        limits.check(len(depths), limits.VELOCITY_NODES, "depths in a velocity model", path, line)
+    if not depths:
+        raise InputError("holds no rows of depth and velocity", path)
+    return _core.Tracer(depths, velocities)
+
+
+def _array_nodes(source: Any) -> Iterator[_Node]:
+    rows = _checks.floats(source, "a velocity model")
+    if rows.ndim != 2 or rows.shape[1] < 2:
+        raise InputError("a velocity model must be a path, or rows of depth and velocity")
+    return ((None, row[0], row[1]) for row in rows.tolist())
+
+
+def _table_nodes(path: PathLike) -> Iterator[_Node]:
+    depth, velocity, started = 0, 1, False
+    for row in tables.rows(path):
+        if not row.cells:
+            continue
+        if not started and not _NUMERIC.match(row.cells[0]):
+            names = {"depth": ("depth_km", "z", "top"), "vp": ("vp_km_s", "velocity", "v")}
+            if len(found := tables.header(row, names)) == 2 and len(row.cells) < 10:
+                units = sum(cell.startswith(("(", "[")) for cell in row.cells)
+                depth, velocity = (0, 1) if units else (found["depth"], found["vp"])
+            continue
+        started = True
+        if len(row.cells) <= max(depth, velocity):
+            raise row.error("needs a depth and a velocity")
+        cells = row.cells[depth], row.cells[velocity]
+        yield row.line, row.number(cells[0], "the depth"), row.number(cells[1], "the velocity")
+
+
+def _layer_statements(path: PathLike) -> Iterator[_Node]:
+    """Each gives a layer's top, its Vp there, and Vp's gradient."""
+    layers = []
+    for line, content in text.lines(path):
+        if (words := content.split())[:1] == ["LAYER"]:
+            if len(words) < 4:
+                raise InputError("LAYER needs a depth, a velocity and a gradient", path, line)
+            top, speed, slope = (text.number(w, "a LAYER value", path, line) for w in words[1:4])
+            layers.append((line, top, speed, slope))
+    for index, (line, top, speed, slope) in enumerate(layers):
+        yield line, top, speed
+        if index + 1 < len(layers):
+            bottom = layers[index + 1][1]
+            yield layers[index + 1][0], bottom, speed + slope * (bottom - top)
+        elif slope > 0:
+            reach = min(_LAST_LAYER_KM, 0.99 * (_FASTEST_KM_S - speed) / slope)
+            yield line, top + reach, speed + slope * reach
