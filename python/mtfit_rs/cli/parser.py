@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import math
+from collections.abc import Callable
 from typing import Any, NoReturn
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 
 
 class _OneSpelling(argparse.RawDescriptionHelpFormatter):
@@ -39,3 +41,46 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def spellings(*flags: str) -> list[str]:
+    """These flags, and each long one with underscores or nothing in the place of its hyphens."""
+    spelled = [
+        f"--{flag[2:].replace('-', joint)}" if flag.startswith("--") else flag
+        for flag in flags
+        for joint in ("-", "_", "")
+    ]
+    return list(dict.fromkeys(spelled))
+
+
+def number(low: float, high: float = math.inf, above: bool = False) -> Callable[[str], float]:
+    """An argument type: a finite number from `low` (or `above` it) to `high`."""
+
+    def checked(word: str) -> float:
+        try:
+            value = float(word)
+        except ValueError:
+            value = math.nan
+        if not (math.isfinite(value) and low <= value <= high) or (above and value == low):
+            span = f"above {low:g}" if above else f"from {low:g}"
+            span += f" to {high:g}" if high < math.inf else "" if above else " up"
+            raise argparse.ArgumentTypeError(f"must be a number {span}, not {quoted(word)}")
+        return value
+
+    return checked
+
+
+def whole(low: int, high: int = 2**63 - 1) -> Callable[[str], int]:
+    """An argument type: a whole number, which may be written like 6e6."""
+
+    def checked(word: str) -> int:
+        try:
+            value: float = int(word) if word.isdecimal() else float(word)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high or value != int(value):
+            span = f"from {low} to {high:,}" if value > high else f"from {low} up"
+            raise argparse.ArgumentTypeError(f"must be a whole number {span}, not {quoted(word)}")
+        return int(value)
+
+    return checked

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .._types import PathLike
+
+_NAME_BYTES = 220
+_TEMPORARY = re.compile(r"\.(.+)\.[0-9a-f]{8}\.part")
 
 
 @contextmanager
@@ -24,7 +28,8 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
         with open(path, "wb") as device:
             yield device
         return
-    temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.part")
+    name = os.fsdecode(os.fsencode(path.name)[:_NAME_BYTES])
+    temporary = path.with_name(f".{name}.{secrets.token_hex(4)}.part")
     try:
         with open(temporary, "xb") as file:
             yield file
@@ -46,3 +51,12 @@ def write_bytes(path: PathLike, content: bytes | memoryview) -> None:
 
 def write_text(path: PathLike, content: str) -> None:
     write_bytes(path, content.encode("utf-8", "backslashreplace"))
+
+
+def leftovers(folder: PathLike) -> dict[str, list[Path]]:
+    """The temporary files of writers that were killed, under the names they were meant to get."""
+    found: dict[str, list[Path]] = {}
+    for name in os.listdir(folder):
+        if match := _TEMPORARY.fullmatch(name):
+            found.setdefault(match[1], []).append(Path(folder, name))
+    return found

@@ -100,18 +100,11 @@ def run_fields(posterior: Posterior, layout: Layout) -> dict[str, Any]:
 
 
 def station_cells(event: Event | None) -> NDArray[np.object_]:
-    """A row of name, azimuth, take-off and P polarity for each station.
-
-    The polarity is 0 where there is none, and for probabilities the larger one with its sign.
-    """
+    """A row of name, azimuth, take-off and P polarity (or 0) for each station."""
     rows: dict[tuple[str, float, float], float] = {}
     for block in event.observations if event else ():
-        polarities = np.zeros(len(block))
-        if block.phases == ("P",) and block.kind == "polarity":
-            polarities = block.measured
-        elif block.phases == ("P",) and block.kind == "polarity_probability":
-            up, down = block.measured.T
-            polarities = np.sign(up - down) * np.maximum(up, down) / (up + down)
+        is_first_motion = block.phases == ("P",) and block.kind == "polarity"
+        polarities = block.measured if is_first_motion else np.zeros(len(block))
         rays = zip(block.names, block.azimuth.tolist(), block.takeoff.tolist(), strict=True)
         for ray, polarity in zip(rays, polarities.tolist(), strict=True):
             rows[ray] = rows.get(ray) or polarity

@@ -184,12 +184,10 @@ def _from_stations(stations: Any) -> tuple[Observations, ...]:
     names = np.array([str(scalar(row[0])).strip() for row in stations])
     table = np.array([[float(scalar(cell)) for cell in row[1:4]] for row in stations])
     azimuth, takeoff = table[:, 0] % 360, table[:, 1]
-    polarity = np.nan_to_num(table[:, 2]).clip(-1, 1) if table.shape[1] > 2 else 0 * takeoff
-    up = np.where(polarity == 0, 0.5, polarity % 1)
-    certain = np.abs(polarity) == 1
+    polarity = np.sign(np.nan_to_num(table[:, 2])) if table.shape[1] > 2 else 0 * takeoff
     parts = (
-        ("PPolarity", certain, polarity),
-        ("PPolarityProbability", ~certain, np.c_[up, 1 - up]),
+        ("PPolarity", polarity != 0, polarity),
+        ("PPolarityProbability", polarity == 0, np.full((len(names), 2), 0.5)),
     )
     return tuple(
         Observations(

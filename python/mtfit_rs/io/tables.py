@@ -161,15 +161,11 @@ def header(row: Row, columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
 
 
 def records(
-    path: PathLike,
-    columns: Mapping[str, Sequence[str]],
-    required: Sequence[str],
-    strict: bool = True,
+    path: PathLike, columns: Mapping[str, Sequence[str]], required: Sequence[str]
 ) -> Iterator[Record]:
     """The rows under the first header that has the `required` columns.
 
-    Title rows above it, empty rows and repeats of the header are passed over. Unless `strict`, it is
-    left to the caller to `check_width`.
+    Title rows above it, empty rows and repeats of the header are passed over.
     """
     filled = (row for row in rows(path) if row.cells)
     nearest: dict[str, int] = {}
@@ -185,7 +181,6 @@ def records(
         raise InputError(f"needs a header row with a column for: {missing}", path, nearest_line)
     for row in filled:
         record = Record(row, found, len(heading.cells))
-        if strict:
-            record.check_width()
+        record.check_width()
         if row.cells != heading.cells:
             yield record

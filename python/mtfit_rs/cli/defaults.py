@@ -1,0 +1,133 @@
+"""Defaults files of `key:value` lines, in which every long option's name is a key."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, InputWarning, quoted
+
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_UNSET = ("", "none", "false")
+
+
+def places(variable: str, name: str) -> list[Path]:
+    """The defaults files that exist, each overruled by those after it."""
+    candidates = [Path(os.path.expanduser("~"), name), Path(name)]
+    if site := os.environ.get(variable):
+        candidates.insert(0, Path(site, name) if os.path.isdir(site) else Path(site))
+        if not os.path.exists(site):
+            warnings.warn(InputWarning(f"{variable} names nothing that exists", site), stacklevel=2)
+    return list({os.path.realpath(p): p for p in candidates if os.path.isfile(p)}.values())
+
+
+def parse(
+    parser: argparse.ArgumentParser,
+    words: Sequence[str],
+    files: Sequence[Path],
+    aliases: Mapping[str, str] | None = None,
+    warn: bool = True,
+) -> argparse.Namespace:
+    """Parse a command line over the defaults in `files`. Options and files may come in any order.
+
+    `aliases` are further keys, with the flags that they stand for. With `warn`, an unknown key is
+    warned of. The result's `given` holds the names of what the command line itself set.
+    """
+    built_in = {action.dest: action.default for action in reversed(parser._actions)}
+    built_in |= parser._defaults
+    given = _only_given(parser, _without_truth_values(parser, words))
+    values = {name: value for name, value in built_in.items() if value is not argparse.SUPPRESS}
+    flags = _flags_by_key(parser, aliases or {})
+    for path in files:
+        for line, key, value in _entries(path):
+            if flag := flags.get(_key(key)):
+                try:
+                    values |= _setting(parser, flag, value, built_in)
+                except InputError as error:
+                    raise error.at(path, line) from None
+            elif warn:
+                cause = f"{quoted(key)} is not an option of {parser.prog}, and is ignored"
+                warnings.warn(InputWarning(cause, path, line), stacklevel=2)
+    return argparse.Namespace(**values | given, given=set(given))
+
+
+def _only_given(parser: argparse.ArgumentParser, words: Sequence[str]) -> dict[str, Any]:
+    # Unlike a default, a value that is already in the namespace is neither converted nor added to.
+    unset = dict.fromkeys(action.dest for action in parser._actions)
+    parsed = parser.parse_intermixed_args(words, argparse.Namespace(**unset))
+    return {
+        name: value
+        for name, value in vars(parsed).items()
+        if name in unset and value is not None and not (isinstance(value, list) and not value)
+    }
+
+
+def _without_truth_values(parser: argparse.ArgumentParser, words: Sequence[str]) -> list[str]:
+    """`--flag=True` stands for `--flag`, and `--flag=False` for nothing."""
+    kept = []
+    for word in words:
+        flag, _, value = word.partition("=")
+        action = parser._option_string_actions.get(flag)
+        if action is None or action.nargs != 0 or value.lower() not in _TRUTH:
+            kept.append(word)
+        elif _TRUTH[value.lower()]:
+            kept.append(flag)
+    return kept
+
+
+def _key(name: str) -> str:
+    return name.replace("-", "").replace("_", "").replace(" ", "").casefold()
+
+
+def _flags_by_key(parser: argparse.ArgumentParser, aliases: Mapping[str, str]) -> dict[str, str]:
+    options = [
+        action
+        for action in parser._actions
+        if action.option_strings and action.default is not argparse.SUPPRESS
+    ]
+    by_dest = {action.dest: action.option_strings[-1] for action in reversed(options)}
+    by_name = {flag: flag for action in options for flag in action.option_strings if len(flag) > 2}
+    return {
+        _key(name): flag
+        for name, flag in (by_dest | by_name | dict(aliases)).items()
+        if flag in parser._option_string_actions
+    }
+
+
+def _entries(path: Path) -> Iterator[tuple[int, str, str]]:
+    from ..io import text
+
+    for line, content in text.lines(path):
+        content = content.strip()
+        if not content or content.startswith("#"):
+            continue
+        marks = [content.index(mark) for mark in ":=" if mark in content]
+        if not marks:
+            raise InputError(f"needs the form key:value, not {quoted(content)}", path, line)
+        yield line, content[: min(marks)].strip(), content[min(marks) + 1 :].strip().strip("\"'")
+
+
+def _setting(
+    parser: argparse.ArgumentParser, flag: str, value: str, built_in: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What one line of a file sets. It is checked as if it stood on the command line."""
+    action = parser._option_string_actions[flag]
+    spelled = value.lower()
+    if action.nargs == 0:
+        if spelled not in _TRUTH:
+            raise InputError(f"{flag.lstrip('-')} must be True or False, not {quoted(value)}")
+        words = [flag] if _TRUTH[spelled] else []
+    elif spelled in _UNSET and spelled not in (action.choices or ()):
+        words = []
+    elif spelled == "true" and action.nargs == "?":
+        words = [flag]
+    elif action.nargs in (None, "?"):
+        words = [f"{flag}={value}"]
+    else:
+        words = [flag, *value.strip("[]()").replace(",", " ").split()]
+    return _only_given(parser, words) if words else {action.dest: built_in[action.dest]}
