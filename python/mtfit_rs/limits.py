@@ -23,6 +23,9 @@ XML_ELEMENTS = 1_000_000
 """In one event or one network."""
 XML_TEXT = 1_000_000
 """Characters from one XML tag to the next."""
+FIGURE_PIXELS = 200_000_000
+PLOT_DIVISIONS = 1_000
+"""Histogram bins along one axis, or grid steps from a beachball's centre to its rim."""
 NESTING = 32
 """Containers within containers."""
 

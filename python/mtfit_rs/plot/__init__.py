@@ -1,0 +1,34 @@
+"""Figures of sources and posteriors.
+
+Each plot takes a `Posterior` or six-vectors, draws on the Matplotlib axes that it is given (or on
+a new figure), and returns those axes. Text, lines and markers take their sizes from Matplotlib's
+`font.size`, `lines.linewidth` and `lines.markersize`.
+"""
+
+from ._beachball import beachball
+from ._fault_planes import fault_planes
+from ._figure import save
+from ._fit import polarities, ratios
+from ._hudson import hudson
+from ._lune import lune
+from ._radiation import radiation
+from ._riedesel_jordan import riedesel_jordan
+from ._stations import Stations
+from ._summary import summary
+from ._trace import trace, traces
+
+__all__ = [
+    "Stations",
+    "beachball",
+    "fault_planes",
+    "hudson",
+    "lune",
+    "polarities",
+    "radiation",
+    "ratios",
+    "riedesel_jordan",
+    "save",
+    "summary",
+    "trace",
+    "traces",
+]

@@ -1,0 +1,160 @@
+"""Observations against what the posterior predicts, so that a bad one stands out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._types import Floats
+from ..errors import InputError
+from ..event import Observations
+from ..posterior import Posterior
+from . import _style
+from ._figure import given_or_new
+from ._samples import Samples, draws, quantiles
+from ._sphere import coefficients
+from ._stations import leaning
+
+_PREDICTIONS = 2_000_000
+_OUTLYING_DEVIATIONS = 3
+_MAX_NAMED = 6
+_MAX_TICKS = 32
+_TINY = 1e-12
+
+
+def ratio_blocks(posterior: Posterior) -> list[Observations]:
+    return _blocks(posterior, "ratio", "sp_ratio")
+
+
+def polarity_blocks(posterior: Posterior) -> list[Observations]:
+    blocks = _blocks(posterior, "polarity", "polarity_probability")
+    return [block for block in blocks if leaning(block, block.phases[0]).any()]
+
+
+def _blocks(posterior: Posterior, *kinds: str) -> list[Observations]:
+    observations = posterior.event.observations if posterior.event else ()
+    return [block for block in observations if block.kind in kinds and len(block)]
+
+
+def _amplitudes(samples: Samples, block: Observations, *phases: str) -> tuple[list[Floats], Floats]:
+    """For each phase a row of amplitudes for each station, and the columns' weights."""
+    kept, weights = draws(samples.weights, min(2000, _PREDICTIONS // len(block)))
+    tensors = samples.tensors[kept].T
+    return [
+        coefficients(phase, block.azimuth, block.takeoff) @ tensors for phase in phases
+    ], weights
+
+
+def _intervals(values: Floats, weights: Floats) -> Floats:
+    """Five rows: the median, then the ends of the 68% and of the 95% interval."""
+    return np.transpose(
+        [quantiles(row, weights, [0.5, 0.16, 0.84, 0.025, 0.975]) for row in values]
+    )
+
+
+def _ln_ratios(samples: Samples, block: Observations) -> tuple[Floats, Floats, Floats]:
+    """The observed logarithms, their deviations, and `_intervals` of the modelled ones."""
+    if block.kind == "sp_ratio":
+        (sh, sv, under), weights = _amplitudes(samples, block, "SH", "SV", "P")
+        over, observed, error = np.hypot(sh, sv), block.measured, block.error * np.log(10)
+    else:
+        (over, under), weights = _amplitudes(samples, block, *block.phases)
+        observed = np.abs(block.measured[:, 0] / block.measured[:, 1])
+        error = np.hypot(*(block.error / block.measured).T)
+    modelled = np.log((np.abs(over) + _TINY) / (np.abs(under) + _TINY))
+    return np.log(observed), np.minimum(error, 50), _intervals(modelled, weights)
+
+
+def ratios(posterior: Posterior, ax: Axes | None = None) -> Axes:
+    """Draw each observed amplitude ratio, ±1σ, against the posterior's median and 68% interval.
+
+    The stations that lie furthest past three deviations are named.
+    """
+    blocks, samples = ratio_blocks(posterior), Samples.of(posterior)
+    if not blocks:
+        raise InputError("this result holds no amplitude ratios")
+    ax = given_or_new(ax)
+    outliers: list[tuple[Any, ...]] = []
+    reach: list[float] = []
+    for index, block in enumerate(blocks):
+        observed, error, (median, low, high, _, _) = _ln_ratios(samples, block)
+        color, marker = (ring[index % len(ring)] for ring in (_style.SERIES, _style.MARKERS))
+        x, y = np.exp(median), np.exp(observed)
+        bars: dict[str, Any] = {"color": color, "lw": _style.line_width(0.6), "alpha": 0.6}
+        ax.hlines(y, np.exp(low), np.exp(high), **bars)
+        ax.vlines(x, y * np.exp(-error), y * np.exp(error), **bars)
+        size, name = _style.marker_size(0.9), "/".join(block.phases)
+        ax.plot(x, y, marker, ms=size, color=color, mec="white", mew=size / 12, label=name)
+        deviations = np.abs(observed - median) / np.hypot(error, (high - low) / 2 + _TINY)
+        outliers += zip(deviations, x, y, block.names, strict=True)
+        reach += [*median, *observed]
+    for deviation, *point, name in sorted(outliers, reverse=True)[:_MAX_NAMED]:
+        if deviation > _OUTLYING_DEVIATIONS:
+            _name(ax, point, name)
+
+    limits = tuple(np.exp(np.array([min(reach) - 0.7, max(reach) + 0.7])))
+    ax.plot(limits, limits, color=_style.GREY, lw=_style.line_width(0.6), zorder=0)
+    ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, aspect="equal")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
+    ax.set(xlabel="modelled ratio", ylabel="observed ratio")
+    _style.open_frame(ax)
+    ax.legend(
+        loc="upper left",
+        frameon=False,
+        fontsize=_style.font_size(0.9),
+        handletextpad=0.1,
+        borderaxespad=0.2,
+    )
+    return ax
+
+
+def polarities(posterior: Posterior, ax: Axes | None = None) -> Axes:
+    """Draw each polarity times its modelled amplitude: the median, 68% and 95% intervals.
+
+    The worst fit comes first. Below zero, the posterior disagrees with the pick.
+    """
+    blocks, samples = polarity_blocks(posterior), Samples.of(posterior)
+    if not blocks:
+        raise InputError("this result holds no polarities")
+    ax = given_or_new(ax, (6, 4))
+    names, parts = [], []
+    for block in blocks:
+        (amplitudes,), weights = _amplitudes(samples, block, *block.phases)
+        signs = np.sign(leaning(block, block.phases[0]))
+        parts.append(_intervals((signs[:, None] * amplitudes)[signs != 0], weights))
+        suffix = "" if block.phases == ("P",) else f" {block.phases[0]}"
+        names += [_style.plain(block.names[index], 12) + suffix for index in np.flatnonzero(signs)]
+    intervals = np.hstack(parts)
+    order = np.argsort(intervals[0])
+    median, low, high, lowest, highest = intervals[:, order]
+    place = np.arange(1, len(order) + 1)
+
+    crowding = float(np.clip(_MAX_TICKS / len(order), 0.3, 1))
+    colors = np.where(median < 0, _style.VERMILLION, _style.BLUE).tolist()
+    ax.axhline(0, color=_style.GREY, lw=_style.line_width(0.6), zorder=0)
+    ax.vlines(place, lowest, highest, colors, lw=_style.line_width(0.6 * crowding), alpha=0.6)
+    ax.vlines(place, low, high, colors, lw=_style.line_width(2 * crowding), alpha=0.6)
+    ax.scatter(place, median, _style.marker_size(0.85 * crowding**0.5) ** 2, colors, lw=0, zorder=3)
+    ax.set(xlim=(0, len(order) + 1), ylabel="polarity × modelled amplitude")
+    _style.open_frame(ax)
+    if len(order) <= _MAX_TICKS:
+        ticks = [names[index] for index in order]
+        ax.set_xticks(place, ticks, rotation=90, fontsize=_style.font_size(0.7), **_style.AS_TYPED)
+        return ax
+    ax.set_xlabel("polarities, worst fit first")
+    if worst := [names[index] for index in order[median < 0]]:
+        more = [f"and {len(worst) - _MAX_NAMED} more"] * (len(worst) > _MAX_NAMED)
+        listed = "\n".join(["misfits:", *worst[:_MAX_NAMED], *more])
+        _name(ax, (0, 1), listed, xycoords="axes fraction", va="top", offset=(5, 0))
+    return ax
+
+
+def _name(ax: Axes, point: Any, name: str, offset: Any = (3, 2), **style: Any) -> None:
+    text = "\n".join(_style.plain(line, 24) for line in name.split("\n"))
+    _style.label(
+        ax, point, text, offset, color=_style.VERMILLION, fontsize=_style.font_size(0.75), **style
+    )

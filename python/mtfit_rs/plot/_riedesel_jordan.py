@@ -1,0 +1,92 @@
+"""Source type and orientation on one focal sphere (Riedesel and Jordan, 1989)."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
+
+from .. import convert
+from .._types import Floats
+from . import _style
+from ._beachball import draw_nodal_lines
+from ._figure import given_or_new
+from ._samples import Source, one_tensor
+from ._sphere import PHASES, View, nodal_planes, rays
+
+_REFERENCES = {
+    "DC": ((1, 0, -1), "s"),
+    "+CLVD": ((2, -1, -1), "^"),
+    "−CLVD": ((1, 1, -2), "v"),
+    "explosion": ((1, 1, 1), "D"),
+}
+
+
+def riedesel_jordan(
+    source: Source,
+    ax: Axes | None = None,
+    *,
+    projection: str = "equal-area",
+    hemisphere: str = "lower",
+    axes: bool = True,
+    planes: bool = False,
+    nodal_lines: bool = False,
+    phase: str = "P",
+    color: ColorType = _style.BLUE,
+    resolution: int = 150,
+    labels: bool = True,
+    rim: bool = True,
+) -> Axes:
+    """Draw the vector λ₁T + λ₂N + λ₃P of one tensor, or of a posterior's best.
+
+    The same vector is marked for each pure source type with these axes. Deviatoric sources lie on
+    the dashed line, and all sources in the region tinted with `color`. An open marker is a vector
+    that points into the other hemisphere. The rest is as in `beachball`.
+    """
+    tensor = one_tensor(source)
+    values, frame = convert.to_eigen(tensor)
+    view, phase = View.of(projection, hemisphere), _style.choose(phase, PHASES, "phase")
+    ax = given_or_new(ax, view.size)
+    view.frame(ax, labels, rim)
+
+    _tint_region(ax, view, frame, resolution, color)
+    width = _style.line_width(0.8)
+    deviatoric = {"color": _style.GREY, "lw": width, "ls": (0, (4, 2)), "zorder": 2}
+    view.planes(ax, frame.sum(axis=0, keepdims=True), color=_style.GREY, lw=width, ls=(0, (4, 2)))
+    if planes:
+        view.planes(ax, nodal_planes(tensor), color=_style.INK, lw=width, zorder=3)
+    if nodal_lines:
+        draw_nodal_lines(ax, view, tensor, phase, resolution)
+    if axes:
+        view.principal_axes(ax, tensor)
+
+    _mark(ax, view, values @ frame, "source", "*", 2.6, _style.VERMILLION)
+    for name, (eigenvalues, marker) in _REFERENCES.items():
+        _mark(ax, view, np.array(eigenvalues) @ frame, name, marker, 1.2, _style.INK)
+    _style.key(ax, "deviatoric", **deviatoric)
+    if labels:
+        _style.legend_below(ax)
+    return ax
+
+
+def _tint_region(ax: Axes, view: View, frame: Floats, resolution: int, color: ColorType) -> None:
+    """Shade where the three components fall from T to P, as eigenvalues do."""
+    for disc in view.discs:
+        x, y, azimuth, takeoff = disc.grid(resolution)
+        falls = -np.diff(rays(azimuth, takeoff) @ frame.T)
+        # One disc shows the far hemisphere's part as well, at its opposite end and paler.
+        for sign, strength in [(1, 0.35), (-1, 0.15)][: 3 - len(view.discs)]:
+            margin = (sign * falls).min(axis=-1)
+            if margin.max() > 0:
+                fill = [_style.tint(color, strength)]
+                ax.contourf(x, y, margin, [0, 2], colors=fill, antialiased=True, zorder=0)
+
+
+def _mark(
+    ax: Axes, view: View, vector: Floats, name: str, marker: str, size: float, color: str
+) -> None:
+    point, folded = view.place(vector / np.linalg.norm(vector))
+    fill = "white" if folded else color
+    diameter, edge = _style.marker_size(size), _style.line_width(0.9)
+    order = 8 if name == "source" else 7
+    ax.plot(*point, marker, ms=diameter, color=color, mfc=fill, mew=edge, zorder=order, label=name)

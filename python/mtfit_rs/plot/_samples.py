@@ -1,0 +1,111 @@
+"""What a plot is given: a posterior, one tensor, or tensors with weights."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import limits
+from .._arrays import floats, six_vectors
+from .._types import Floats
+from ..errors import InputError
+from ..posterior import Posterior
+
+Source: TypeAlias = Posterior | ArrayLike
+
+# Below this many, samples say too little about a density's shape to contour it.
+_ENOUGH_FOR_CONTOURS = 20
+# A mean this much shorter than its samples is what is left of two opposite modes.
+_CANCELLED = 0.25
+
+
+@dataclass(frozen=True)
+class Samples:
+    tensors: Floats
+    """Unit six-vectors, shape (n, 6)."""
+    weights: Floats
+    """Summing to 1."""
+    merit: Floats
+    """What ranks the samples: ln L if it is known, or else the weights."""
+
+    @classmethod
+    def of(cls, source: Source, weights: ArrayLike | None = None) -> Samples:
+        merit = None
+        if isinstance(source, Posterior):
+            weights = source.weights if weights is None else weights
+            merit, source = source.ln_likelihood, source.samples
+        tensors = six_vectors(source).reshape(-1, 6)
+        if not len(tensors):
+            raise InputError("there are no samples to plot")
+        sizes = np.abs(tensors).max(axis=1, keepdims=True)
+        if not np.all(np.isfinite(sizes) & (sizes > 0)):
+            raise InputError("a tensor to plot must be finite and not zero")
+        tensors = tensors / sizes
+        tensors /= np.linalg.norm(tensors, axis=1, keepdims=True)
+
+        shares = np.ones(len(tensors)) if weights is None else floats(weights, "weights").ravel()
+        if len(shares) != len(tensors):
+            raise InputError(f"{len(shares)} weights for {len(tensors)} tensors")
+        if not (np.all(np.isfinite(shares) & (shares >= 0)) and shares.any()):
+            raise InputError("weights must be finite, not negative and not all zero")
+        shares = shares / shares.max()
+        return cls(tensors, shares / shares.sum(), shares if merit is None else merit)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @property
+    def best(self) -> Floats:
+        return self.tensors[np.argmax(self.merit)]
+
+    @property
+    def mean(self) -> Floats:
+        """The weighted mean; of the best sample's side alone, if m and −m both fit."""
+        mean = self.weights @ self.tensors
+        second_moment = self.tensors.T @ (self.tensors * self.weights[:, None])
+        if np.linalg.norm(mean) > _CANCELLED or np.linalg.eigvalsh(second_moment)[-1] < 0.5:
+            return mean if mean.any() else self.best
+        return (self.weights * np.sign(self.tensors @ self.best)) @ self.tensors
+
+
+def one_tensor(source: Source) -> Floats:
+    """A posterior's best source, or the only tensor given, with unit norm."""
+    samples = Samples.of(source)
+    if len(samples) > 1 and not isinstance(source, Posterior):
+        raise InputError(f"this plot shows one tensor, not {len(samples)}")
+    return samples.best
+
+
+def effective_size(weights: Floats) -> float:
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def can_contour(weights: Floats) -> bool:
+    return bool(weights.any()) and effective_size(weights / weights.max()) >= _ENOUGH_FOR_CONTOURS
+
+
+def draws(weights: Floats, count: int) -> tuple[NDArray[np.intp], Floats]:
+    """At most `count` indices that stand for the weighted samples, with their own weights."""
+    if len(weights) <= count:
+        return np.flatnonzero(weights), weights[weights > 0] / weights.sum()
+    # Systematic resampling: no randomness, so a figure is the same each time.
+    cumulative = np.cumsum(weights)
+    picks = np.searchsorted(cumulative, (np.arange(count) + 0.5) / count * cumulative[-1])
+    indices, repeats = np.unique(picks, return_counts=True)
+    return indices, repeats / count
+
+
+def quantiles(values: Floats, weights: Floats, levels: ArrayLike) -> Floats:
+    order = np.argsort(values)
+    cumulative = np.cumsum(weights[order])
+    return values[order[np.searchsorted(cumulative, np.multiply(levels, cumulative[-1]))]]
+
+
+def divisions(count: int, what: str, least: int) -> int:
+    """A number of bins or grid steps, checked."""
+    if not least <= count <= limits.PLOT_DIVISIONS:
+        raise InputError(f"{what} must be from {least} to {limits.PLOT_DIVISIONS}, not {count}")
+    return int(count)

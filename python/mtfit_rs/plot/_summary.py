@@ -1,0 +1,74 @@
+"""One page that says what an inversion found."""
+
+from __future__ import annotations
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..posterior import Posterior
+from . import _fit, _headline, _style
+from ._beachball import beachball
+from ._fault_planes import fault_planes
+from ._figure import new_figure
+from ._lune import close_up, lune
+
+SIZE = (7.5, 6.6)
+
+# Left, bottom, width and height, in inches on a page of `SIZE`.
+_PANELS = {
+    "mechanism": (0.0, 3.42, 2.45, 2.35),
+    "planes": (2.55, 3.42, 2.45, 2.35),
+    "lune": (5.1, 3.42, 2.4, 2.35),
+    "narrow lune": (5.15, 3.42, 1.6, 2.35),
+    "close-up": (6.48, 4.98, 0.7, 0.75),
+    "fit": (0.52, 0.45, 2.55, 2.15),
+    "numbers": (3.5, 0.05, 4.0, 2.6),
+}
+_MAX_NAMES = 25
+
+
+def summary(posterior: Posterior, figure: Figure | None = None) -> Figure:
+    """Fill a figure with the mechanism, its planes, source type and fit, and the main numbers.
+
+    The page is laid out for 7.5 by 6.6 inches and 8-point text, as a new figure is.
+    """
+    if figure is None:
+        with mpl.rc_context(_style.PAPER):
+            return summary(posterior, new_figure(SIZE, on_screen=True))
+    figure.set_layout_engine("none")
+
+    def panel(name: str) -> Axes:
+        left, bottom, width, height = _PANELS[name]
+        across, up = SIZE
+        return figure.add_axes((left / across, bottom / up, width / across, height / up))
+
+    def write(x: float, y: float, text: str, size: float = 1.0, **style: object) -> None:
+        style |= {"fontsize": _style.font_size(size), **_style.AS_TYPED}
+        figure.text(x / SIZE[0], y / SIZE[1], text, **style)  # type: ignore[arg-type]
+
+    write(0.05, 6.38, _style.plain(posterior.uid) or "Source", 1.5, weight="bold")
+    write(0.05, 6.2, _headline.subtitle(posterior), color=_style.GREY)
+    if not posterior.converged:
+        write(7.5, 6.2, "NOT CONVERGED", weight="bold", color=_style.VERMILLION, ha="right")
+
+    blocks = posterior.event.observations if posterior.event else ()
+    few = len({name for block in blocks for name in block.names}) <= _MAX_NAMES
+    write(0.05, 5.87, "(a) Best source", weight="bold")
+    beachball(posterior, panel("mechanism"), axes=True, names=few)
+    write(2.6, 5.87, "(b) Planes and axes", weight="bold")
+    fault_planes(posterior, panel("planes"))
+    write(5.15, 5.87, "(c) Source type", weight="bold")
+    if close_up(posterior, lambda: panel("close-up")):
+        lune(posterior, panel("narrow lune"))
+    else:
+        lune(posterior, panel("lune"))
+
+    if _fit.ratio_blocks(posterior):
+        write(0.05, 2.72, "(d) Amplitude ratios", weight="bold")
+        _fit.ratios(posterior, panel("fit")).set_aspect("auto")
+    elif _fit.polarity_blocks(posterior):
+        write(0.05, 2.72, "(d) Polarities", weight="bold")
+        _fit.polarities(posterior, panel("fit"))
+    _headline.draw_table(panel("numbers"), _headline.rows(posterior))
+    return figure

@@ -1,0 +1,28 @@
+"""The figures that `--plot` writes for a result."""
+
+from __future__ import annotations
+
+import threading
+from pathlib import Path
+
+import matplotlib as mpl
+
+from ..posterior import Posterior
+from . import _style, _summary, _trace
+from ._figure import new_figure, save
+
+__all__ = ["write_figures"]
+
+# Matplotlib's settings belong to the whole process.
+_DRAWING = threading.Lock()
+
+
+def write_figures(posterior: Posterior, stem: Path, suffix: str = ".png") -> list[Path]:
+    """Write the one-page figure, and for chains `<stem>-trace` as well. Returns their paths."""
+    paths = [Path(f"{stem}{suffix}")]
+    with _DRAWING, mpl.rc_context(_style.PAPER):
+        save(_summary.summary(posterior, new_figure(_summary.SIZE)), paths[0])
+        if _trace.is_chain(posterior):
+            paths.append(Path(f"{stem}-trace{suffix}"))
+            save(_trace.traces(posterior, new_figure(_trace.SIZE)), paths[1])
+    return paths
