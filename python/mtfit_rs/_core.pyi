@@ -1,3 +1,5 @@
+from typing import Any
+
 from ._types import Floats
 
 __version__: str
@@ -10,3 +12,15 @@ class Tracer:
     def takeoffs(
         self, source_depths: Floats, receiver_depths: Floats, distances: Floats
     ) -> Floats: ...
+
+class RelativeSolution:
+    def tensors(self) -> Floats: ...
+    def bootstrap(
+        self, counts: Any, targets: Floats, observations: Any, threads: int
+    ) -> tuple[Floats, Floats]: ...
+
+def relative_lines(
+    layouts: list[tuple[str, int, int, str]], cells: list[Any], end: str
+) -> bytes: ...
+def relative_solve(events: int, arrays: tuple[Any, ...]) -> RelativeSolution | None: ...
+def relative_undetermined(events: int, arrays: tuple[Any, ...]) -> list[int] | None: ...

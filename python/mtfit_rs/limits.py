@@ -28,6 +28,12 @@ PLOT_DIVISIONS = 1_000
 """Histogram bins along one axis, or grid steps from a beachball's centre to its rim."""
 NESTING = 32
 """Containers within containers."""
+YAML_BYTES = 2 * 1024**2
+RELATIVE_LINES = 20_000_000
+"""In one table of a relMT project."""
+BOOTSTRAP_SAMPLES = 100_000
+BOOTSTRAP_TENSORS = 10_000_000
+"""Bootstrap samples times events."""
 
 
 def check(

@@ -2,6 +2,7 @@
 
 mod convert;
 mod rays;
+mod relative;
 
 use pyo3::prelude::*;
 
@@ -10,5 +11,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     convert::register(module)?;
     rays::register(module)?;
+    relative::register(module)?;
     Ok(())
 }

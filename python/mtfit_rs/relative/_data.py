@@ -1,0 +1,142 @@
+"""What goes into a solution, and what comes out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arrays import floats
+from .._types import Floats
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..posterior import Posterior
+
+Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+LARGEST_ID = 2**53
+LARGEST_NUMBER = 1e50
+"""Of a ratio, a distance or a moment. Products of a few such numbers still do not overflow."""
+OUTLIER_SCORE = 4.0
+
+
+class Amplitudes:
+    """Relative amplitudes of one wave, each measured at one station.
+
+    For P, `events` has shape (n, 2) and `ratios` (n,): u_a = A u_b. For S, `events` has shape
+    (n, 3) and `ratios` (n, 2): u_a = B₁ u_b + B₂ u_c. `azimuth`, `takeoff` (degrees from straight
+    down) and `distance` (any unit) describe each event's ray, and have the shape of `events`, or
+    (n,) if the events share it. `weights` multiply the normalised equations.
+    """
+
+    def __init__(
+        self,
+        events: ArrayLike,
+        ratios: ArrayLike,
+        azimuth: ArrayLike,
+        takeoff: ArrayLike,
+        distance: ArrayLike = 1.0,
+        weights: ArrayLike = 1.0,
+    ) -> None:
+        ids = floats(events, "events")
+        if ids.ndim != 2 or ids.shape[1] not in (2, 3):
+            raise InputError(f"events must have shape (n, 2) or (n, 3), not {ids.shape}")
+        _require((ids == np.round(ids)) & (np.abs(ids) < LARGEST_ID), "event IDs must be integers")
+        _require(np.diff(np.sort(ids)) > 0, "an event cannot be compared with itself")
+        count, size = ids.shape
+        self.events: Integers = ids.astype(np.int64)
+        self.ratios = _shaped(ratios, "ratios", count, size - 1, shared=size == 2)
+        self.azimuth = _shaped(azimuth, "azimuth", count, size)
+        self.takeoff = _shaped(takeoff, "takeoff", count, size)
+        self.distance = _shaped(distance, "distance", count, size)
+        self.weights = _shaped(weights, "weights", count, 1)[:, 0]
+        _require(self.distance > 1 / LARGEST_NUMBER, "distance must be positive")
+        _require(self.weights[:, None] >= 0, "weights cannot be negative")
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __getitem__(self, rows: Any) -> Amplitudes:
+        """The observations that a mask, a slice or an array of indices selects."""
+        columns = self.events, self.ratios, self.azimuth, self.takeoff, self.distance, self.weights
+        return Amplitudes(*(column[rows] for column in columns))
+
+
+def _shaped(values: ArrayLike, name: str, count: int, width: int, shared: bool = True) -> Floats:
+    array = floats(values, name)
+    if array.shape != (count, width):
+        if not shared or array.shape not in ((), (count,), (count, 1)):
+            raise InputError(f"{name} must have shape {(count, width)}, not {array.shape}")
+        array = np.broadcast_to(array.reshape(-1, 1), (count, width))
+    _require(np.abs(array) <= LARGEST_NUMBER, f"{name} must be finite and below {LARGEST_NUMBER}")
+    return array
+
+
+def _require(holds: Mask, cause: str) -> None:
+    if not holds.all():
+        raise InputError(f"row {np.argmin(holds.all(axis=1))}: {cause}")
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A reference event known by its posterior and its scalar moment, in N m."""
+
+    posterior: Posterior
+    moment: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit:
+    """How one wave's observations fit, in the order given. Those left out have NaN."""
+
+    used: Mask
+    residuals: Floats
+    """Of the scaled and weighted equations: shape (n, 1), or (n, 2) with two S equations."""
+    outlier_scores: Floats
+    """How many standard deviations off the bootstrap samples without an observation find it."""
+    _damping: Floats = field(repr=False)
+    _norms: Floats = field(repr=False)
+
+    @property
+    def outliers(self) -> Integers:
+        """The observations that score above 4, worst first."""
+        found = np.flatnonzero(self.outlier_scores > OUTLIER_SCORE)
+        return found[np.argsort(-self.outlier_scores[found], kind="stable")]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution:
+    """The tensors of the events that could be solved, in order of first appearance."""
+
+    events: Integers
+    tensors: Floats
+    """Six-vectors in the references' unit, shape (n, 6)."""
+    bootstrap: Floats
+    """Shape (samples, n, 6). NaN where a sample does not determine an event."""
+    p: Fit
+    s: Fit
+    unlinked: Integers
+    """Events left out because no chain of observations joins them to a reference."""
+    undetermined: Integers
+    """Events left out because their observations do not fix every component."""
+
+    def __repr__(self) -> str:
+        return f"Solution(events={len(self.events)}, bootstrap_samples={len(self.bootstrap)})"
+
+
+def named(ids: Iterable[int]) -> str:
+    """`event 3` or `events 3, 5, 8`, for a message."""
+    listed = sorted(ids)
+    more = f" and {len(listed) - 50} more" if len(listed) > 50 else ""
+    return f"event{'s' * (len(listed) > 1)} {', '.join(map(str, listed[:50]))}{more}"
+
+
+def places(ids: Integers, among: Integers) -> Integers:
+    """Where each of `ids` stands in `among`, which must hold them all."""
+    order = np.argsort(among)
+    return order[np.searchsorted(among, ids, sorter=order)]

@@ -1,0 +1,76 @@
+"""Solving a project from its files, and writing the results into it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._types import PathLike
+from ..errors import InputError
+from . import _config, _output, _predict, _project, _waveforms
+from ._data import Mask, Solution
+from ._project import Measured
+from ._solve import solve
+
+
+@dataclass(frozen=True)
+class Outcome:
+    config: _config.Config
+    solution: Solution
+    files: list[Path]
+
+
+def solve_project(
+    config: PathLike = "config.yaml",
+    *,
+    predict: bool = False,
+    alignment: int = 0,
+    as_relmt: bool = False,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Solution:
+    """What `mtfit-rs solve` does: solve the project of a `config.yaml` and write `result/`."""
+    return run(config, predict, alignment, as_relmt, seed, threads).solution
+
+
+def run(
+    path: PathLike,
+    predict: bool,
+    alignment: int,
+    as_relmt: bool,
+    seed: int,
+    threads: int | None,
+    progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    if alignment < 0:
+        raise InputError(f"the alignment cannot be negative: {alignment}")
+    config = _config.read(Path(path) / "config.yaml" if Path(path).is_dir() else path)
+    project = _project.read(config, as_relmt)
+    waveforms = _waveforms.Folder(config.folder, alignment) if predict else None
+    p, s = project.measured
+    solution = solve(
+        p.amplitudes,
+        s.amplitudes,
+        project.references,
+        reference_weight=config.reference_weight,
+        deviatoric=config.deviatoric,
+        two_s_equations=config.two_s_equations,
+        bootstrap=config.bootstrap,
+        seed=seed,
+        threads=config.threads if threads is None else threads,
+        as_relmt=as_relmt,
+        progress=progress,
+    )
+    used = [_only(p, solution.p.used), _only(s, solution.s.used)]
+    predictions = None
+    if waveforms:
+        predictions = [_predict.predict(wave, solution, waveforms, as_relmt) for wave in used]
+    return Outcome(config, solution, _output.write(project, solution, used, predictions))
+
+
+def _only(measured: Measured, rows: Mask) -> Measured:
+    if rows.all():
+        return measured
+    table, azimuths = measured.table.only(rows), measured.labelled_azimuths[rows]
+    return Measured(measured.wave, table, measured.amplitudes[rows], azimuths)

@@ -1,0 +1,179 @@
+"""The least-squares solution, from arrays."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core, convert, limits
+from .._arrays import floats
+from .._types import Floats
+from ..errors import InputError, InputWarning
+from . import _bootstrap, _network
+from ._data import (
+    LARGEST_ID,
+    LARGEST_NUMBER,
+    Amplitudes,
+    Fit,
+    Mask,
+    Reference,
+    Solution,
+    named,
+    places,
+)
+from ._equations import Choices, System, column_scales
+
+WEIGHT_RANGE = (1e-6, 1e12)
+MOST_THREADS = 4096
+
+
+def solve(
+    p: Amplitudes | None,
+    s: Amplitudes | None,
+    references: Mapping[int, ArrayLike | Reference],
+    *,
+    reference_weight: float = 1000.0,
+    deviatoric: bool = False,
+    two_s_equations: bool = True,
+    bootstrap: int = 0,
+    seed: int = 0,
+    threads: int | None = None,
+    as_relmt: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Solution:
+    """The tensors that best fit P pairs and S triplets, given the tensors of some events.
+
+    `references` maps event IDs to six-vectors with their moments, or to a `Reference`, from whose
+    posterior every one of the `bootstrap` samples then draws anew. Events that cannot be solved
+    are left out with an `InputWarning`. `progress` is called with the share of samples done.
+    """
+    p, s = _checked(p, "p", 2), _checked(s, "s", 3)
+    _check_options(references, reference_weight, bootstrap, seed, threads)
+    choices = Choices(deviatoric, two_s_equations, reference_weight, as_relmt)
+    ids = np.array(list(references), np.int64)
+    central = np.array([_central(event, given, deviatoric) for event, given in references.items()])
+    unit = convert.scalar_moment(central).mean()
+
+    network = _network.solvable(p, s, ids, choices)
+    count = len(network.events)
+    limits.check(bootstrap * count, limits.BOOTSTRAP_TENSORS, "bootstrap samples times events")
+    scales = column_scales(network.waves, count)
+    system = System(network.waves, scales, places(ids, network.events), choices)
+    arrays = system.arrays(system.targets(convert.to_north_east_down(central) / unit))
+    finite = all(np.isfinite(array).all() for array in arrays)
+    solution = _core.relative_solve(count, arrays) if finite else None
+    if solution is None:
+        raise InputError(_network.ILL_CONDITIONED)
+    unknowns = solution.tensors().reshape(count, 6)
+
+    samples, scores = (
+        np.empty((0, count, 6)),
+        [np.full(used.sum(), np.nan) for used in network.used],
+    )
+    if bootstrap:
+        drawn = convert.to_north_east_down(_drawn(references, central, bootstrap, seed)) / unit
+        samples, scores = _bootstrap.resample(
+            system, solution, drawn, seed, threads, progress or (lambda _: None)
+        )
+        if (thin := np.isnan(samples[..., 0]).any(axis=0)).any():
+            cause = (
+                f"some bootstrap samples do not determine {named(network.events[thin])}, "
+                "whose spread is therefore too small: those samples are NaN"
+            )
+            warnings.warn(InputWarning(cause), stacklevel=2)
+    fits = [
+        Fit(
+            used=used,
+            residuals=_spread(residuals, used),
+            outlier_scores=_spread(score, used),
+            _damping=wave.damping,
+            _norms=norms,
+        )
+        for used, residuals, score, wave, norms in zip(
+            network.used,
+            system.residuals(unknowns),
+            scores,
+            system.waves,
+            system.norms,
+            strict=True,
+        )
+    ]
+    return Solution(
+        events=network.events,
+        tensors=convert.from_north_east_down(system.tensors(unknowns) * unit),
+        bootstrap=convert.from_north_east_down(system.tensors(samples) * unit),
+        p=fits[0],
+        s=fits[1],
+        unlinked=network.unlinked,
+        undetermined=network.undetermined,
+    )
+
+
+def _checked(data: Amplitudes | None, name: str, size: int) -> Amplitudes:
+    if data is None:
+        return Amplitudes(np.empty((0, size)), np.empty((0, size - 1)), 0, 0)
+    if not isinstance(data, Amplitudes) or data.events.shape[1] != size:
+        raise InputError(f"{name} must be Amplitudes with {size} events in each row, or None")
+    return data
+
+
+def _check_options(
+    references: Mapping[int, object], weight: float, bootstrap: int, seed: int, threads: int | None
+) -> None:
+    def whole(value: object, least: int, most: int) -> bool:
+        return isinstance(value, Integral) and least <= int(value) <= most
+
+    if not references or not all(whole(event, -LARGEST_ID, LARGEST_ID) for event in references):
+        raise InputError("references must map at least one integer event ID to its tensor")
+    if not WEIGHT_RANGE[0] <= weight <= WEIGHT_RANGE[1]:
+        raise InputError("reference_weight must lie between {:g} and {:g}".format(*WEIGHT_RANGE))
+    if not whole(bootstrap, 0, limits.BOOTSTRAP_SAMPLES):
+        raise InputError(f"bootstrap must be an integer from 0 to {limits.BOOTSTRAP_SAMPLES:,}")
+    if not whole(seed, 0, 2**64 - 1):
+        raise InputError("seed must be an integer from 0 to 2**64 - 1")
+    if threads is not None and not whole(threads, 1, MOST_THREADS):
+        raise InputError(f"threads must be an integer from 1 to {MOST_THREADS}")
+
+
+def _central(event: int, given: ArrayLike | Reference, deviatoric: bool) -> Floats:
+    name = f"the reference tensor of event {event}"
+    if isinstance(given, Reference):
+        mean = given.posterior.mean
+        # A posterior from ratios alone holds m and −m alike.
+        if np.linalg.norm(mean) < 0.25:
+            raise InputError(f"{name} has no preferred sign or direction: invert with polarities")
+        if given.posterior.model == "dc":
+            mean = convert.from_eigen([1, 0, -1], convert.to_eigen(mean).axes)
+        given = mean / convert.scalar_moment(mean) * given.moment
+    tensor = floats(given, name, 6)
+    if tensor.ndim != 1 or not 1 / LARGEST_NUMBER < np.abs(tensor).max() < LARGEST_NUMBER:
+        raise InputError(f"{name} must be six finite numbers, not all zero")
+    shear = tensor - tensor[:3].mean() * np.array([1, 1, 1, 0, 0, 0])
+    if deviatoric and np.abs(shear).max() < 1e-12 * np.abs(tensor).max():
+        raise InputError(f"{name} has no deviatoric part")
+    return tensor
+
+
+def _drawn(
+    references: Mapping[int, ArrayLike | Reference], central: Floats, samples: int, seed: int
+) -> Floats:
+    """The references' six-vectors for each sample."""
+    drawn = np.tile(central, (samples, 1, 1))
+    random = np.random.default_rng([seed, 1])
+    for index, given in enumerate(references.values()):
+        if isinstance(given, Reference):
+            weights = given.posterior.weights
+            chosen = random.choice(len(weights), samples, p=weights / weights.sum())
+            drawn[:, index] = given.posterior.samples[chosen] * np.sqrt(2) * given.moment
+    return drawn
+
+
+def _spread(values: Floats, used: Mask) -> Floats:
+    """Values for the used observations, among NaN for the others."""
+    spread = np.full((len(used), *values.shape[1:]), np.nan)
+    spread[used] = values
+    return spread
