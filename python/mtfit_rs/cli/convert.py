@@ -1,0 +1,156 @@
+"""`mtfit-rs convert`: every description of one source, or of each source in a table."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from . import console, source_flags
+from .parser import Parser
+
+if TYPE_CHECKING:
+    from ..io.source_table import SourceTable
+
+_DESCRIPTION = """\
+Convert a source to components, eigenvalues, axes, planes, source type and magnitude.
+
+  mtfit-rs convert --sdr 30 60 90 --mw 4.2
+  mtfit-rs convert sources.csv -o converted.csv
+
+A table's header names its columns as the source flags below do (strike, dip, rake; mnn ...;
+mrr ...; m1 ...; gamma ...), with `mw` or `moment` if it has them. Other columns are kept.
+A saved result is converted sample by sample."""
+
+_RESULT_ENDINGS = (".mat", ".out", ".mt", ".hyp", ".pkl", ".pickle")
+
+# What is printed for one source: each line whose columns are there.
+_LINES = (
+    ("plane 1", "strike {strike:.1f}  dip {dip:.1f}  rake {rake:z.1f}"),
+    ("plane 2", "strike {strike2:.1f}  dip {dip2:.1f}  rake {rake2:z.1f}"),
+    ("T axis", "trend {t_trend:.1f}  plunge {t_plunge:.1f}  eigenvalue {t_value:z.5g}"),
+    ("N axis", "trend {n_trend:.1f}  plunge {n_plunge:.1f}  eigenvalue {n_value:z.5g}"),
+    ("P axis", "trend {p_trend:.1f}  plunge {p_plunge:.1f}  eigenvalue {p_value:z.5g}"),
+    ("normal 1", "north {normal_n:z.4f}  east {normal_e:z.4f}  down {normal_d:z.4f}"),
+    ("slip 1", "north {slip_n:z.4f}  east {slip_e:z.4f}  down {slip_d:z.4f}"),
+    ("nn ee dd ne nd ed", "{mnn:z.5g}  {mee:z.5g}  {mdd:z.5g}  {mne:z.5g}  {mnd:z.5g}  {med:z.5g}"),
+    ("rr tt pp rt rp tp", "{mrr:z.5g}  {mtt:z.5g}  {mpp:z.5g}  {mrt:z.5g}  {mrp:z.5g}  {mtp:z.5g}"),
+    ("six-vector", "{m1:z.5g}  {m2:z.5g}  {m3:z.5g}  {m4:z.5g}  {m5:z.5g}  {m6:z.5g}"),
+    ("Tape", "γ {gamma:z.2f}  δ {delta:z.2f}  κ {kappa:.2f}  h {h:.4f}  σ {sigma:z.2f}"),
+    ("Hudson", "τ {tau:z.4f}  k {k:z.4f}  u {u:z.4f}  v {v:z.4f}"),
+    ("shares", "ISO {iso:z.1%}  CLVD {clvd:z.1%}  DC {dc:.1%}"),
+    ("crack", "opening angle {opening:.1f}  Poisson's ratio {poisson:z.3f}"),
+    ("size", "M0 {moment:.4g} N m  Mw {mw:z.2f}"),
+    ("Kagan angle", "{kagan:.2f}"),
+    ("potency", "{dnn:z.5g}  {dee:z.5g}  {ddd:z.5g}  {dne:z.5g}  {dnd:z.5g}  {ded:z.5g}"),
+    ("bi-axis 1", "trend {biaxis1_trend:.1f}  plunge {biaxis1_plunge:.1f}"),
+    ("bi-axis 2", "trend {biaxis2_trend:.1f}  plunge {biaxis2_plunge:.1f}"),
+    ("bi-axes", "explosion {explosion:z.5g}  area × displacement {area_displacement:.5g}"),
+)
+
+
+def make_parser() -> Parser:
+    parser = Parser("convert", _DESCRIPTION, usage="%(prog)s (FILE | --sdr X X X | ...) [options]")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a table, or a saved result")
+    source_flags.add_flags(parser)
+    size = parser.add_argument_group("size").add_mutually_exclusive_group()
+    size.add_argument("--mw", type=float, metavar="X", help="scale to this moment magnitude")
+    size.add_argument("--moment", type=float, metavar="X", help="scale to this moment, in N m")
+    size.add_argument(
+        "--scale", type=float, metavar="X", help="multiply: 1e-7 takes dyne cm to N m"
+    )
+    more = parser.add_argument_group("more results")
+    more.add_argument(
+        "--kagan", nargs="+", metavar="X", help="Kagan angle to this strike, dip and rake"
+    )
+    more.add_argument(
+        "--stiffness",
+        nargs="+",
+        metavar="X",
+        help="potency and bi-axes, for Lamé's λ and μ or the 21 elements of the upper Voigt matrix",
+    )
+    files = parser.add_argument_group("input and output")
+    files.add_argument(
+        "--columns", metavar="A,B", help="name the columns of a table with no header"
+    )
+    files.add_argument("-o", "--output", metavar="FILE", help="write a CSV file")
+    files.add_argument("--json", action="store_true", help="print one JSON object for each source")
+    return parser
+
+
+def main(arguments: list[str]) -> int:
+    args = make_parser().parse_args(arguments)
+
+    from ..io import atomic, source_columns
+
+    table = _resized(source_flags.source(args, args.file) or _read(args), args)
+    columns = source_columns.describe(table, _reference(args.kagan), _stiffness(args.stiffness))
+    if args.output:
+        with atomic.writing(args.output) as file:
+            for block in source_columns.csv_blocks(columns):
+                file.write(block.encode("utf-8", "backslashreplace"))
+    if args.json:
+        for values in zip(*columns.values(), strict=True):
+            console.say_json(dict(zip(columns, values, strict=True)))
+    elif args.file and not args.output:
+        sys.stdout.writelines(source_columns.csv_blocks(columns))
+    elif not args.output:
+        _print_one({name: values[0] for name, values in columns.items()})
+    return 0
+
+
+def _read(args: argparse.Namespace) -> SourceTable:
+    from ..io import results, source_table
+
+    if Path(args.file).suffix.lower() not in _RESULT_ENDINGS:
+        return source_table.read(args.file, args.columns.split(",") if args.columns else None)
+    posterior = results.load_one(args.file)
+    kept: dict[str, Any] = {"weight": posterior.weights, "ln_likelihood": posterior.ln_likelihood}
+    return source_table.SourceTable(posterior.samples, False, kept)
+
+
+def _resized(table: SourceTable, args: argparse.Namespace) -> SourceTable:
+    from ..io import source_table
+
+    for name in ("mw", "moment", "scale"):
+        if (size := getattr(args, name)) is None:
+            continue
+        if cause := source_table.fault([name], [size]):
+            raise InputError(f"--{cause}")
+        if name == "scale":
+            return replace(table, tensors=table.tensors * size)
+        return replace(table, tensors=source_table.sized(table.tensors, name, size), has_size=True)
+    return table
+
+
+def _reference(words: list[str] | None) -> Sequence[float] | None:
+    from ..io import source_table
+
+    if words is None:
+        return None
+    plane = source_flags.numbers(words, "--kagan", 3)
+    if cause := source_table.fault(source_table.FORMS["sdr"].columns, plane):
+        raise InputError(f"--kagan: {cause}")
+    return plane
+
+
+def _stiffness(words: list[str] | None) -> Sequence[float] | None:
+    from .. import convert
+
+    if words is None:
+        return None
+    values = source_flags.numbers(words, "--stiffness", 2, 21)
+    return convert.isotropic_stiffness(*values).tolist() if len(values) == 2 else values
+
+
+def _print_one(values: dict[str, float]) -> None:
+    if not -1 < values["poisson"] < 0.5:  # No solid has such a crack.
+        del values["poisson"]
+    for title, template in _LINES:
+        with suppress(KeyError):
+            console.say(f"{title:<19}{template.format_map(values)}")
