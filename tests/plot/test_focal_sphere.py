@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from numpy.testing import assert_allclose
-
 from mtfit_rs import InputError, Locations, convert, plot
 from mtfit_rs.plot._axis_density import AxisDensity
+from numpy.testing import assert_allclose
 
 ROOT2 = np.sqrt(2)
 SOURCES = {

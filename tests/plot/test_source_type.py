@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.path import Path
-from numpy.testing import assert_allclose
-
 from mtfit_rs import convert, plot
+from numpy.testing import assert_allclose
 
 
 def new_axes():

@@ -1,0 +1,125 @@
+"""From the options of `mtfit-rs plot` to a figure."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from .. import io, plot
+from .._types import Floats
+from ..errors import InputError, InputWarning, quoted
+from ..io.names import safe_name
+from ..io.record_reader import from_record
+from ..plot import _style, _summary, _trace
+from ..plot._figure import new_figure
+from ..posterior import Posterior
+from . import mtplot, plot_plugins
+from .plot_flags import SWITCHES, TYPES
+
+_PAGES = {"summary": (plot.summary, _summary.SIZE), "trace": (plot.traces, _trace.SIZE)}
+_FITS = {"ratios": plot.ratios, "polarities": plot.polarities}
+_FIGURE_SIZES = {"hudson": (5.0, 4.0), "lune": (3.6, 4.4), "polarities": (5.0, 3.2)}
+_WITH_STATIONS = ("beachball", "faultplane")
+_VALUES = (
+    "colormap", "color", "resolution", "bins", "kind", "phase", "projection", "hemisphere",
+    "fontsize", "linewidth", "markersize", "station_markersize",
+)  # fmt: skip
+
+
+def read(path: str) -> list[Any]:
+    """A file's posteriors. An `MTfit.plot_read` plug-in reads the ending that it is named for."""
+    reader = plot_plugins.reader(path)
+    if reader is None:
+        return io.load_all(path)
+    with plot_plugins.blaming(reader):
+        events, stations = reader.load()(path)
+        return from_record({"Events": events, "Stations": mtplot.station_rows(stations)}, path)
+
+
+def chosen(sources: list[Any], event: int | None, path: str | None) -> dict[int, Any]:
+    numbered = dict(enumerate(sources, start=1))
+    if event is not None and event not in numbered:
+        raise InputError(f"--event must be from 1 to {len(numbered)}, not {event}", path)
+    return numbered if event is None else {event: numbered[event]}
+
+
+def file_label(args: argparse.Namespace) -> str:
+    return safe_name(mtplot.type_name(args.plot_type))
+
+
+def make(source: Posterior | Floats, args: argparse.Namespace, on_screen: bool) -> Figure:
+    name = mtplot.type_name(args.plot_type)
+    asked = {option: getattr(args, option) for option in _VALUES}
+    asked |= {option: getattr(args, option) or None for option in (*SWITCHES, "hex_bin")}
+    asked = {option: value for option, value in asked.items() if value is not None}
+    width, height = _FIGURE_SIZES.get(name, (3.8, 4.2))
+    width *= 2 if _style.bare(args.hemisphere or "") == "full" and name != "radiation" else 1
+    unused = (set(asked) & args.given) - set(mtplot.SIZES)
+
+    with mpl.rc_context(_style.PAPER), mtplot.sizes(asked):
+        if name not in TYPES:
+            return _plugin_figure(name, source, asked, new_figure((width, height), on_screen))
+        if name in mtplot.PLOTS:
+            figure = new_figure((width, height), on_screen)
+            options = _options(name, source, args) | asked
+            unused &= mtplot.draw(name, figure.add_subplot(), source, options)
+        elif not isinstance(source, Posterior):
+            raise InputError(f"a {name} plot needs a result file, not one source")
+        elif name in _PAGES:
+            fill, size = _PAGES[name]
+            figure = fill(_with_locations(source, args.locations), new_figure(size, on_screen))
+        else:
+            figure = new_figure((width, height), on_screen)
+            _FITS[name](source, figure.add_subplot())
+        if args.text and name not in _PAGES and isinstance(source, Posterior):
+            figure.suptitle(_style.plain(source.uid), **_style.AS_TYPED)
+    if flags := [f"--{option.lower().replace('_', '-')}" for option in sorted(unused - {"text"})]:
+        warnings.warn(
+            InputWarning(f"no effect on this {name} plot: {', '.join(flags)}"), stacklevel=2
+        )
+    return figure
+
+
+def _options(name: str, source: Posterior | Floats, args: argparse.Namespace) -> dict[str, Any]:
+    """What to draw where no flag says otherwise."""
+    options: dict[str, Any] = {} if args.annotate else dict.fromkeys(SWITCHES, False)
+    options |= {"names": args.text, "legend": not args.no_legend, "stations": False}
+    if name == "faultplane":
+        options["fault_plane"] = True
+    if args.annotate:
+        options["TNP"] = True
+    if args.locations:
+        options["locations"] = io.read_locations(args.locations)
+    event = source.event if isinstance(source, Posterior) else None
+    if event and name in _WITH_STATIONS and not args.no_stations:
+        options["stations"] = plot.Stations.from_event(event, (args.phase or "P").upper())
+    return options
+
+
+def _with_locations(posterior: Posterior, path: str | None) -> Posterior:
+    if not path or posterior.event is None:
+        return posterior
+    return replace(posterior, event=replace(posterior.event, locations=io.read_locations(path)))
+
+
+def _plugin_figure(
+    name: str, source: Posterior | Floats, options: dict[str, Any], figure: Figure
+) -> Figure:
+    plugins = plot_plugins.plot_types()
+    if name not in plugins:
+        raise InputError(
+            f"no plot type {quoted(name)}: choose from {', '.join([*TYPES, *plugins])}"
+        )
+    if isinstance(source, Posterior):
+        tensors, options = source.samples.T, options | {"probability": source.weights}
+    else:
+        tensors = source[:, None]
+    cell = figure.add_gridspec(1, 1)[0]
+    with plot_plugins.blaming(plugins[name]):
+        plugins[name].load()(cell, figure, tensors, **options)()
+    return figure
