@@ -1,0 +1,27 @@
+"""MTfit keeps one source to a column, often in a `numpy.matrix`; `mtfit_rs` one to a row."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import floats
+from .._types import Floats
+from ..errors import InputError
+
+
+def rows(columns: ArrayLike, size: int, name: str) -> Floats:
+    """Shape (n, size), from (size, n) or (size,). Rows are accepted where they cannot mislead."""
+    array = floats(columns, name)
+    if array.ndim in (1, 2) and array.shape[0] == size:
+        return array.reshape(size, -1).T
+    if array.ndim == 2 and array.shape[1] == size:
+        return array
+    raise InputError(f"{name} must have shape ({size}, n), not {array.shape}")
+
+
+def matrix(array: Floats) -> Any:
+    """A `numpy.matrix`, for scripts that multiply with `*`."""
+    return np.atleast_2d(array).view(np.matrix)
