@@ -1,0 +1,30 @@
+"""`mtfit-rs examples`: write the example events into a folder."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..errors import InputError
+from ..io import atomic
+from . import console
+from .parser import Parser
+
+FOLDER = Path(__file__).resolve().parents[1] / "examples"
+
+
+def main(arguments: list[str]) -> int:
+    parser = Parser("examples", "Write the example events, and a note on them, into a folder.")
+    parser.add_argument("folder", nargs="?", default=".", help="it is made if need be (.)")
+    parser.add_argument("--force", action="store_true", help="replace files that were changed")
+    options = parser.parse_args(arguments)
+    folder = Path(options.folder)
+    contents = {folder / path.name: path.read_bytes() for path in sorted(FOLDER.iterdir())}
+    for path, content in contents.items():
+        if path.exists() and not options.force and path.read_bytes() != content:
+            raise InputError("exists with other content: use --force to replace it", path)
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in contents.items():
+        atomic.write_bytes(path, content)
+    console.say(f"Wrote {', '.join(path.name for path in contents)}")
+    console.say(f"Try: mtfit-rs {folder / 'synthetic16.csv'} -b")
+    return 0
