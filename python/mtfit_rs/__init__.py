@@ -9,24 +9,31 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._core import __version__ as __version__
+    from .errors import ConvergenceWarning as ConvergenceWarning
     from .errors import InputError as InputError
     from .errors import InputWarning as InputWarning
     from .event import Event as Event
+    from .inversion import invert as invert
     from .io import load as load
     from .io import read_events as read_events
     from .io import read_locations as read_locations
+    from .likelihood import ln_likelihood as ln_likelihood
     from .locations import Locations as Locations
     from .posterior import Posterior as Posterior
 
 # Imported on first use, so that the command starts without NumPy.
 _HOMES = {
     "__version__": "_core",
+    "ConvergenceWarning": "errors",
     "Event": "event",
     "InputError": "errors",
     "InputWarning": "errors",
     "Locations": "locations",
     "Posterior": "posterior",
+    "invert": "inversion",
+    "ln_likelihood": "likelihood",
     "load": "io",
+    "model_probabilities": "inversion",
     "read_events": "io",
     "read_locations": "io",
 }

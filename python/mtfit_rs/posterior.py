@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._types import Floats
+from ._types import Floats, PathLike
 from .event import Event
+
+if TYPE_CHECKING:
+    from .summary import Summary
+
+__all__ = ["Posterior"]
+
+_FEWEST_EFFECTIVE = 100
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -55,6 +62,30 @@ class Posterior:
     def mean(self) -> Floats:
         """The weighted mean of the samples. It is shorter than 1 when they disagree."""
         return self.weights @ self.samples
+
+    def summary(self) -> Summary:
+        """Planes, axes, source type and their uncertainties; the modes; each observation's fit."""
+        from .summary import summarise
+
+        return summarise(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the result in the format that the name ends in: .mat, .out or .hyp."""
+        from .io import save
+
+        save(self, path)
+
+    def doubt(self) -> str | None:
+        """Why the result cannot be trusted and what to do, or None if the run converged."""
+        if self.converged:
+            return None
+        cause = f"the run has not converged: it has {self.ess:.0f} effective sample"
+        cause += "" if round(self.ess) == 1 else "s"
+        if "r_hat" in self.diagnostics:
+            return f"{cause} and an R-hat of {self.diagnostics['r_hat']:.2f}; run longer chains"
+        if self.algorithm == "adaptive":
+            return f"{cause} at the end of its budget; allow it more samples"
+        return f"{cause}, of the {_FEWEST_EFFECTIVE} that it needs; use the adaptive algorithm"
 
     def __repr__(self) -> str:
         evidence = "" if self.ln_evidence is None else f", ln_evidence={self.ln_evidence:.3f}"

@@ -1,8 +1,13 @@
 //! `mtfit_rs._core`: these bindings only convert and validate.
 
+mod arrays;
 mod convert;
+mod data;
+mod host;
+mod inversion;
 mod rays;
 mod relative;
+mod summary;
 
 use pyo3::prelude::*;
 
@@ -12,5 +17,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     convert::register(module)?;
     rays::register(module)?;
     relative::register(module)?;
+    data::register(module)?;
+    inversion::register(module)?;
+    summary::register(module)?;
     Ok(())
 }

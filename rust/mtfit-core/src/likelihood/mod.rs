@@ -1,0 +1,131 @@
+//! The likelihood of an event's observations (Pugh, White and Christie, 2016).
+//!
+//! [`Data`] states it plainly in double precision. [`Tuned`] is what the samplers call. A new kind
+//! of observation is one file that implements [`Term`].
+
+mod polarity;
+mod probability;
+mod ratio;
+mod sp_ratio;
+mod table;
+mod tuned;
+
+use rayon::prelude::*;
+
+pub use polarity::Polarity;
+pub use probability::PolarityProbability;
+pub use ratio::{Ratio, ln_ratio_density};
+pub use sp_ratio::SpRatio;
+pub use table::Table;
+pub use tuned::{Extra, Tuned, Workspace};
+
+use crate::Six;
+use crate::radiation::Ray;
+use crate::special::ln_add;
+
+/// ln L of one observation along one ray, as a function of the tensor.
+pub type PlainTerm<'a> = Box<dyn Fn(&Six) -> f64 + Sync + 'a>;
+
+/// One observation's factor in the likelihood.
+pub trait Term: Send + Sync {
+    fn plain(&self, ray: &Ray) -> PlainTerm<'_>;
+
+    /// Add the same function to the tuned tables. What it adds may not depend on the ray in kind
+    /// or number, only in value.
+    fn tabulate(&self, ray: &Ray, table: &mut Table);
+
+    /// Whether it can make peaks so narrow that a few thousand random draws give no hint of them.
+    fn hides_modes(&self) -> bool {
+        false
+    }
+}
+
+/// Independent errors of a ray's angles: one σ, in radians.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct AngleErrors {
+    pub azimuth: f64,
+    pub takeoff: f64,
+}
+
+pub struct Observation {
+    pub term: Box<dyn Term>,
+    pub ray: Ray,
+    /// Its column in the location samples. Without one it keeps its own ray in all of them.
+    pub station: Option<usize>,
+}
+
+/// One sample of the location and velocity model: a ray for each station.
+#[derive(Clone)]
+pub struct Location {
+    pub weight: f64,
+    pub rays: Vec<Ray>,
+}
+
+impl Location {
+    pub fn ray(&self, station: Option<usize>, own: Ray) -> Ray {
+        station
+            .and_then(|column| self.rays.get(column))
+            .copied()
+            .unwrap_or(own)
+    }
+}
+
+/// An event's observations, with location samples whose weights sum to 1.
+pub struct Data {
+    observations: Vec<Observation>,
+    locations: Vec<Location>,
+}
+
+impl Data {
+    /// Without location samples, the observations' own rays are the only one.
+    pub fn new(observations: Vec<Observation>, mut locations: Vec<Location>) -> Self {
+        if locations.is_empty() {
+            locations.push(Location {
+                weight: 1.0,
+                rays: Vec::new(),
+            });
+        }
+        let total: f64 = locations.iter().map(|location| location.weight).sum();
+        locations
+            .iter_mut()
+            .for_each(|location| location.weight /= total);
+        Self {
+            observations,
+            locations,
+        }
+    }
+
+    pub fn locations(&self) -> &[Location] {
+        &self.locations
+    }
+
+    fn terms<'a>(&'a self, location: &'a Location) -> impl Iterator<Item = PlainTerm<'a>> {
+        self.observations
+            .iter()
+            .map(|o| o.term.plain(&location.ray(o.station, o.ray)))
+    }
+
+    /// ln L of each tensor, averaged over the location samples, on the calling thread.
+    pub fn ln_likelihood(&self, tensors: &[Six]) -> Vec<f64> {
+        let mut totals = vec![f64::NEG_INFINITY; tensors.len()];
+        for location in &self.locations {
+            let terms: Vec<_> = self.terms(location).collect();
+            let ln_weight = location.weight.ln();
+            for (total, m) in totals.iter_mut().zip(tensors) {
+                *total = ln_add(
+                    *total,
+                    ln_weight + terms.iter().map(|term| term(m)).sum::<f64>(),
+                );
+            }
+        }
+        totals
+    }
+
+    /// The same, on Rayon's threads.
+    pub fn par_ln_likelihood(&self, tensors: &[Six]) -> Vec<f64> {
+        tensors
+            .par_chunks(256)
+            .flat_map_iter(|chunk| self.ln_likelihood(chunk))
+            .collect()
+    }
+}

@@ -1,0 +1,176 @@
+//! An unsigned amplitude ratio: the density of a ratio of two Gaussians (Hinkley, 1969), at +r
+//! and at −r.
+//!
+//! With w the observed over the modelled ratio, fractional errors eₓ and e_y, D = eₓ² + e_y²w²,
+//! z± = |eₓ² ± e_y²w| / (eₓ e_y √D) and g(z) = E|N(z, 1)|, Hinkley's terms gather into
+//!
+//! p(r) = eₓ e_y w / (r D √(2π)) × exp(−(w − 1)²/2D) × [g(z₊) + g(z₋) exp(−2w/D)].
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use fearless_simd::prelude::*;
+
+use super::table::{Kernel, Table};
+use super::{PlainTerm, Term};
+use crate::radiation::{Phase, Ray};
+use crate::simd::Vector;
+use crate::simd::math::{self, exp_negative, polynomial, splat};
+use crate::special::{LN_ROOT_TAU, largest};
+use crate::vector::{dot, scaled, single};
+
+/// A smaller fractional error counts as this one.
+const SMALLEST_ERROR: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ratio {
+    phases: [Phase; 2],
+    ratio: f64,
+    errors: [f64; 2],
+    ceiling: f64,
+}
+
+impl Ratio {
+    /// Numerator first. The errors are absolute.
+    pub fn new(phases: [Phase; 2], amplitudes: [f64; 2], errors: [f64; 2]) -> Self {
+        let ratio = (amplitudes[0] / amplitudes[1]).abs();
+        let errors = [0, 1].map(|i| (errors[i] / amplitudes[i].abs()).max(SMALLEST_ERROR));
+        // The peak is as wide as the errors. It is at w = 1 if they are small, else near eₓ/e_y.
+        let width = errors[0].hypot(errors[1]).min(1.0);
+        let near_one = (-8..=8).map(|step| (f64::from(step) * 0.25 * width).exp());
+        let far = (-8..=8).map(|step| (f64::from(step) * 0.25).exp());
+        let grid = near_one.chain(far.map(|w| w * errors[0].max(1.0) / errors[1].max(1.0)));
+        let ceiling = largest(grid.map(|w| ln_ratio_density(ratio, ratio / w, errors))) + 0.05;
+        Self {
+            phases,
+            ratio,
+            errors,
+            ceiling,
+        }
+    }
+}
+
+/// ln of the density of an observed ratio, given the modelled ratio and the fractional errors.
+pub fn ln_ratio_density(observed: f64, modelled: f64, errors: [f64; 2]) -> f64 {
+    let [ex, ey] = errors.map(|error| error.max(SMALLEST_ERROR));
+    let w = observed / modelled;
+    let w = if w.is_nan() {
+        1e100
+    } else {
+        w.clamp(1e-100, 1e100)
+    };
+    let d = ex * ex + ey * ey * w * w;
+    let folded_mean = |sign: f64| {
+        let z = (ex * ex + sign * ey * ey * w).abs() / (ex * ey * d.sqrt());
+        z * libm::erf(z * FRAC_1_SQRT_2) + 2.0 * (-0.5 * z * z - LN_ROOT_TAU).exp()
+    };
+    let both = folded_mean(1.0) + folded_mean(-1.0) * (-2.0 * w / d).exp();
+    (ex * ey * w / d * both).ln() - observed.ln() - LN_ROOT_TAU - 0.5 * (w - 1.0).powi(2) / d
+}
+
+impl Term for Ratio {
+    fn plain(&self, ray: &Ray) -> PlainTerm<'_> {
+        let [x, y] = self.phases.map(|phase| ray.coefficients(phase));
+        Box::new(move |m| {
+            ln_ratio_density(self.ratio, (dot(&x, m) / dot(&y, m)).abs(), self.errors)
+        })
+    }
+
+    fn tabulate(&self, ray: &Ray, table: &mut Table) {
+        let [x, y] = self.phases.map(|phase| ray.coefficients(phase));
+        let [ex, ey] = self.errors;
+        table.constant += (ex * ey / self.ratio).ln() - LN_ROOT_TAU;
+        table.ceiling += self.ceiling;
+        table.push(Row {
+            numerator: single(&x),
+            denominator: single(&scaled(&y, self.ratio)),
+            variances: single(&[ex * ex, ey * ey]),
+            error_ratios: single(&[ex / ey, ey / ex]),
+        });
+    }
+
+    fn hides_modes(&self) -> bool {
+        true
+    }
+}
+
+struct Row {
+    numerator: [f32; 6],
+    /// Times the observed ratio.
+    denominator: [f32; 6],
+    variances: [f32; 2],
+    /// eₓ/e_y and its inverse.
+    error_ratios: [f32; 2],
+}
+
+/// E|N(z, 1)| for z ≥ 0, to 1.3e-6 of itself.
+#[inline(always)]
+fn folded_mean<S: Simd>(z: Vector<S>) -> Vector<S> {
+    let root = polynomial(
+        z.min(4.5),
+        [
+            0.9451161,
+            -0.29614967,
+            -0.020877466,
+            0.008772676,
+            0.0028641159,
+            -0.0008717669,
+            5.56454e-5,
+        ],
+    );
+    let square = root * root;
+    square.mul_add(square, z)
+}
+
+impl Kernel for Row {
+    const RUN: usize = 1;
+    const COST: usize = 75;
+
+    #[inline(always)]
+    fn evaluate<S: Simd>(&self, m: &[Vector<S>; 6], exponent: &mut Vector<S>) -> Vector<S> {
+        let modelled = math::dot(&self.numerator, m).abs().max(1e-20);
+        let w = (math::dot(&self.denominator, m).abs() / modelled)
+            .max(1e-10)
+            .min(1e10);
+        let d = (w * w).mul_add(self.variances[1], self.variances[0]);
+        let inverse_d = splat(w.simd, 1.0) / d;
+        let inverse_root = inverse_d.sqrt();
+        let (a, b) = (
+            inverse_root * self.error_ratios[0],
+            inverse_root * w * self.error_ratios[1],
+        );
+        let (miss, w_over_d) = (w - 1.0, w * inverse_d);
+        *exponent = (miss * miss).mul_add(inverse_d * -0.5, *exponent);
+        let opposite = exp_negative(w_over_d * -2.0);
+        w_over_d * folded_mean((a - b).abs()).mul_add(opposite, folded_mean(a + b))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_density_integrates_to_one() {
+        for errors in [[0.05, 0.2], [1.5, 0.3], [0.1, 4.0]] {
+            let step = 1e-3;
+            let at = |r: f64| r * ln_ratio_density(r, 0.7, errors).exp() * step;
+            let total: f64 = (-20_000..20_000)
+                .map(|k| at((f64::from(k) * step).exp()))
+                .sum();
+            assert!((total - 1.0).abs() < 1e-6, "{errors:?}: {total}");
+        }
+    }
+
+    #[test]
+    fn no_modelled_ratio_beats_the_ceiling() {
+        let errors = [1e-3, 0.03, 0.2, 0.5, 1.0, 2.0, 10.0, 300.0];
+        for (ex, ey) in errors.iter().flat_map(|&ex| errors.map(|ey| (ex, ey))) {
+            let term = Ratio::new([Phase::P, Phase::Sh], [1.0, 1.0], [ex, ey]);
+            let at = |k: i32| ln_ratio_density(1.0, (f64::from(k) * 1e-3).exp(), [ex, ey]);
+            assert!(
+                largest((-10_000..10_000).map(at)) <= term.ceiling,
+                "{ex}, {ey}"
+            );
+        }
+    }
+}

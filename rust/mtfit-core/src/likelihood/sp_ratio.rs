@@ -1,0 +1,140 @@
+//! The total S amplitude over the P amplitude, with noise in log10 (Hardebeck and Shearer, 2003).
+//!
+//! The density of log10 r is (1 − ε) N(log10 ρ, σ) + ε/4: an outlier falls anywhere in four
+//! decades, whatever the source.
+
+use std::f64::consts::{LN_10, SQRT_2};
+
+use fearless_simd::prelude::*;
+
+use super::table::{Kernel, Table};
+use super::{AngleErrors, PlainTerm, Term};
+use crate::Six;
+use crate::radiation::{Phase, Ray};
+use crate::simd::Vector;
+use crate::simd::math::{self, splat};
+use crate::special::{LN_ROOT_TAU, ln_add};
+use crate::vector::{dot, scaled, single};
+
+const OUTLIER_DECADES: f64 = 4.0;
+/// Keeps a squared amplitude from being exactly zero.
+const FAINTEST: f64 = 1e-16;
+
+#[derive(Clone, Copy, Debug)]
+pub struct SpRatio {
+    /// Corrected for the path, including (Vp/Vs)³.
+    pub ratio: f64,
+    /// σ of log10 of the ratio.
+    pub error: f64,
+    pub outlier: f64,
+    pub angle_errors: AngleErrors,
+}
+
+impl SpRatio {
+    /// Equally likely rays with the mean and covariance of the angle errors.
+    fn rays(&self, ray: &Ray) -> Vec<Ray> {
+        if self.angle_errors == AngleErrors::default() {
+            return vec![*ray];
+        }
+        let (a, t) = (
+            SQRT_2 * self.angle_errors.azimuth,
+            SQRT_2 * self.angle_errors.takeoff,
+        );
+        [(a, 0.0), (-a, 0.0), (0.0, t), (0.0, -t)]
+            .map(|(a, t)| ray.offset(a, t))
+            .to_vec()
+    }
+
+    /// The coefficients of r P, SH and SV.
+    fn coefficients(&self, ray: &Ray) -> [Six; 3] {
+        let [p, sh, sv] = [Phase::P, Phase::Sh, Phase::Sv].map(|phase| ray.coefficients(phase));
+        [scaled(&p, self.ratio), sh, sv]
+    }
+
+    /// ln of the Gaussian's peak, shared among `rays`, and of the outliers' density.
+    fn heights(&self, rays: usize) -> (f64, f64) {
+        let peak = (1.0 - self.outlier).max(1e-30) / (self.error * rays as f64);
+        (
+            peak.ln() - LN_ROOT_TAU,
+            (self.outlier / OUTLIER_DECADES).ln(),
+        )
+    }
+
+    /// Turns the square of ln (r/ρ)² into the Gaussian's exponent.
+    fn curvature(&self) -> f64 {
+        -0.5 / (2.0 * LN_10 * self.error).powi(2)
+    }
+}
+
+impl Term for SpRatio {
+    fn plain(&self, ray: &Ray) -> PlainTerm<'_> {
+        let rays: Vec<_> = self
+            .rays(ray)
+            .iter()
+            .map(|ray| self.coefficients(ray))
+            .collect();
+        let (ln_peak, ln_outlier) = self.heights(rays.len());
+        Box::new(move |m| {
+            rays.iter().fold(ln_outlier, |total, coefficients| {
+                let [p, sh, sv] = coefficients.map(|c| dot(&c, m).powi(2));
+                let miss = ((p + FAINTEST) / (sh + sv + FAINTEST)).ln();
+                ln_add(total, ln_peak + self.curvature() * miss * miss)
+            })
+        })
+    }
+
+    fn tabulate(&self, ray: &Ray, table: &mut Table) {
+        let rays = self.rays(ray);
+        let (ln_peak, ln_outlier) = self.heights(rays.len());
+        table.constant += ln_peak;
+        table.ceiling += ln_add(self.heights(1).0, ln_outlier);
+        let at = |index: usize| self.coefficients(&rays[index]).map(|c| single(&c));
+        let curvature = self.curvature() as f32;
+        let ln_outlier = (ln_outlier - ln_peak).max(-1e30) as f32;
+        if rays.len() == 1 {
+            table.push(Row {
+                rays: [at(0)],
+                curvature,
+                ln_outlier,
+            });
+        } else {
+            table.push(Row::<4> {
+                rays: std::array::from_fn(at),
+                curvature,
+                ln_outlier,
+            });
+        }
+    }
+
+    fn hides_modes(&self) -> bool {
+        self.error < 0.15
+    }
+}
+
+struct Row<const RAYS: usize> {
+    rays: [[[f32; 6]; 3]; RAYS],
+    curvature: f32,
+    ln_outlier: f32,
+}
+
+impl<const RAYS: usize> Kernel for Row<RAYS> {
+    const RUN: usize = 32;
+    const COST: usize = 60 * RAYS;
+
+    #[inline(always)]
+    fn evaluate<S: Simd>(&self, m: &[Vector<S>; 6], exponent: &mut Vector<S>) -> Vector<S> {
+        let simd = exponent.simd;
+        let mut sum = math::LnSum {
+            largest: splat(simd, self.ln_outlier),
+            sum: splat(simd, 1.0),
+        };
+        for [p, sh, sv] in &self.rays {
+            let (p, sh, sv) = (math::dot(p, m), math::dot(sh, m), math::dot(sv, m));
+            let s = sh.mul_add(sh, sv.mul_add(sv, FAINTEST as f32));
+            let miss = math::ln((p.mul_add(p, FAINTEST as f32) / s).min(1e37));
+            sum.add(miss * miss * self.curvature);
+        }
+        *exponent += sum.largest;
+        sum.sum
+    }
+}

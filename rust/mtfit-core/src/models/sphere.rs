@@ -1,0 +1,140 @@
+//! The full and the deviatoric tensor: uniform on the unit sphere in six and in five dimensions.
+
+use std::array::from_fn;
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use super::{Coordinates, Draw, Point, SourceModel};
+use crate::Six;
+use crate::simd::lanes::Lanes;
+use crate::simd::math::{on_circle, splat};
+use crate::simd::random::LaneRng;
+use crate::vector::{dot, plus, scaled, unit};
+
+const FRAC_1_SQRT_6: f64 = 0.408_248_290_463_863;
+
+/// A point is a unit vector in its first `N` places.
+pub struct Sphere<const N: usize>;
+
+impl<const N: usize> Draw for Sphere<N> {
+    fn draw(&self, level: Level, rng: &mut LaneRng, lanes: &mut Lanes) {
+        rng.fill(level, lanes, 5);
+        dispatch!(level, simd => from_uniforms(simd, lanes, N == 5));
+    }
+}
+
+/// The squared radii in three planes are the gaps that two uniforms leave in [0, 1].
+#[inline(always)]
+fn from_uniforms<S: Simd>(simd: S, lanes: &mut Lanes, traceless: bool) {
+    for block in lanes.blocks_mut() {
+        let u = block.load(simd);
+        let (low, high) = (u[0].min(u[1]), u[0].max(u[1]));
+        let (a, b) = on_circle(low.sqrt(), u[2]);
+        let (c, d) = on_circle((high - low).sqrt(), u[3]);
+        let (e, f) = on_circle((splat(simd, 1.0) - high).sqrt(), u[4]);
+        let mut m = [a, b, c, d, e, f];
+        if traceless {
+            let third = (a + b + c) * (1.0 / 3.0);
+            m = [a - third, b - third, c - third, d, e, f];
+            let mut square = splat(simd, 0.0);
+            for component in m {
+                square = component.mul_add(component, square);
+            }
+            let scale = splat(simd, 1.0) / square.sqrt();
+            for component in &mut m {
+                *component *= scale;
+            }
+        }
+        block.store(m);
+    }
+}
+
+impl<const N: usize> SourceModel for Sphere<N> {
+    fn dimension(&self) -> usize {
+        N - 1
+    }
+
+    fn tensor(&self, p: &Point) -> Six {
+        if N == 6 {
+            return *p;
+        }
+        let (a, b) = (p[0] * FRAC_1_SQRT_2, p[1] * FRAC_1_SQRT_6);
+        [a + b, b - a, -2.0 * b, p[2], p[3], p[4]]
+    }
+
+    fn locate(&self, m: &Six) -> Point {
+        if N == 6 {
+            return unit(m);
+        }
+        let (a, b) = (
+            (m[0] - m[1]) * FRAC_1_SQRT_2,
+            (m[0] + m[1] - 2.0 * m[2]) * FRAC_1_SQRT_6,
+        );
+        unit(&[a, b, m[3], m[4], m[5], 0.0])
+    }
+
+    /// The stereographic projection, which reaches everything but the anchor's opposite.
+    fn chart(&self, anchor: &Point, point: &Point) -> Option<(Coordinates, f64)> {
+        let turned = to_pole(anchor, point);
+        let nearness = 0.5 * (1.0 + turned[0]);
+        let area = if N == 6 {
+            PI * PI * PI
+        } else {
+            8.0 * PI * PI / 3.0
+        };
+        let stretch = nearness.recip();
+        (nearness > 1e-9).then(|| {
+            (
+                from_fn(|i| turned[i + 1] * stretch),
+                nearness.powi(N as i32 - 1) / area,
+            )
+        })
+    }
+
+    fn unchart(&self, anchor: &Point, x: &Coordinates) -> Option<Point> {
+        let nearness = 1.0 / (1.0 + 0.25 * dot(x, x));
+        let turned = from_fn(|i| {
+            if i == 0 {
+                2.0 * nearness - 1.0
+            } else {
+                x[i - 1] * nearness
+            }
+        });
+        Some(to_pole(anchor, &turned))
+    }
+
+    fn shift(&self, point: &Point, from: &Point, to: &Point, scale: f64) -> Option<Point> {
+        turn_along(point, from, to, scale)
+    }
+}
+
+/// An orthogonal map that swaps the anchor with the first axis, and is its own inverse.
+pub(super) fn to_pole(anchor: &Point, point: &Point) -> Point {
+    let side = 1f64.copysign(anchor[0]);
+    let mut normal = *anchor;
+    normal[0] += side;
+    scaled(
+        &plus(
+            point,
+            -dot(&normal, point) / (1.0 + anchor[0].abs()),
+            &normal,
+        ),
+        -side,
+    )
+}
+
+/// Rotate in the plane of two unit vectors, by about `scale` times the angle between them.
+pub(super) fn turn_along(point: &Point, from: &Point, to: &Point, scale: f64) -> Option<Point> {
+    // Two reflections make a rotation by twice the angle between their normals.
+    let halfway = plus(from, 0.5 * scale, &plus(to, -1.0, from));
+    let length_squared = dot(&halfway, &halfway);
+    let reflected = plus(point, -2.0 * dot(point, from), from);
+    (length_squared > 1e-12).then(|| {
+        unit(&plus(
+            &reflected,
+            -2.0 * dot(&reflected, &halfway) / length_squared,
+            &halfway,
+        ))
+    })
+}

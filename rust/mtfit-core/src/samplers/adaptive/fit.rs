@@ -1,0 +1,180 @@
+//! Fits a mixture to weighted particles.
+//!
+//! The particles are halved again and again by two-means. Going back up that tree, a split is
+//! kept only where two components explain the particles better than one, by more than their
+//! parameters cost. Separate modes and curved ridges are split, and a single lump stays whole.
+
+use super::mixture::{Component, Square};
+use super::{Mixture, Particle};
+use crate::Six;
+use crate::models::SourceModel;
+use crate::samplers::{effective_size, resample};
+use crate::vector::{distance_squared, dot, plus, principal_axes, scaled};
+
+/// More particles than this add time and little else.
+const MOST_PARTICLES: usize = 4096;
+const DEEPEST: usize = 7;
+/// The share of the weight that is spread evenly, in case a light component is underrated.
+const EVEN_SHARE: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+struct Member<'a> {
+    particle: &'a Particle,
+    weight: f64,
+}
+
+/// The components for some particles, and Σ weight × ln density under them, less the penalty.
+struct Fitted {
+    components: Vec<Component>,
+    score: f64,
+}
+
+pub fn fit(model: &dyn SourceModel, particles: &[Particle], weights: &[f64]) -> Mixture {
+    // Weights become numbers of effective particles, which is what the penalty is measured in.
+    let count = (2.0 * effective_size(weights.iter().copied())).ceil() as usize;
+    let chosen = resample(weights, count.clamp(1, MOST_PARTICLES), 0.5);
+    let mut members: Vec<_> = chosen
+        .chunk_by(|a, b| a == b)
+        .map(|copies| Member {
+            particle: &particles[copies[0]],
+            weight: copies.len() as f64,
+        })
+        .collect();
+    let scale = effective_size(members.iter().map(|member| member.weight)) / chosen.len() as f64;
+    members.iter_mut().for_each(|member| member.weight *= scale);
+    let mut components = fit_tree(model, &mut members, DEEPEST).components;
+    let even = components.iter().map(|c| c.weight).sum::<f64>() / components.len() as f64;
+    components
+        .iter_mut()
+        .for_each(|c| c.weight += EVEN_SHARE * (even - c.weight));
+    Mixture::new(components)
+}
+
+fn total_weight(members: &[Member]) -> f64 {
+    members.iter().map(|member| member.weight).sum()
+}
+
+fn mean_tensor(members: &[Member]) -> Six {
+    let sum = members
+        .iter()
+        .fold([0.0; 6], |sum, m| plus(&sum, m.weight, &m.particle.tensor));
+    scaled(&sum, total_weight(members).recip())
+}
+
+fn fit_tree(model: &dyn SourceModel, members: &mut [Member], depth: usize) -> Fitted {
+    let whole = fit_one(model, members);
+    let fewest = 2 * (model.dimension() + 2);
+    if depth == 0 || (members.len() < 3 * fewest && whole.score.is_finite()) {
+        return whole;
+    }
+    let middle = split(members);
+    if middle == 0 || middle == members.len() {
+        return whole;
+    }
+    let (first, second) = members.split_at_mut(middle);
+    let (mut parts, other) = (
+        fit_tree(model, first, depth - 1),
+        fit_tree(model, second, depth - 1),
+    );
+    parts.components.extend(other.components);
+    parts.score += other.score;
+    if parts.score > whole.score || !whole.score.is_finite() {
+        parts
+    } else {
+        whole
+    }
+}
+
+/// Put one of two clusters first, and say where the other starts.
+fn split(members: &mut [Member]) -> usize {
+    // Start from a cut across the longest axis.
+    let mean = mean_tensor(members);
+    let offsets = members
+        .iter()
+        .map(|m| (plus(&m.particle.tensor, -1.0, &mean), m.weight));
+    let [mut normal] = principal_axes(offsets);
+    let (mut through, mut middle) = (mean, 0);
+    for _ in 0..3 {
+        let cut = dot(&normal, &through);
+        middle = 0;
+        for index in 0..members.len() {
+            let before = dot(&normal, &members[index].particle.tensor) < cut;
+            members.swap(index, middle);
+            middle += usize::from(before);
+        }
+        if middle == 0 || middle == members.len() {
+            break;
+        }
+        let (first, second) = (
+            mean_tensor(&members[..middle]),
+            mean_tensor(&members[middle..]),
+        );
+        normal = plus(&second, -1.0, &first);
+        through = plus(&first, 0.5, &normal);
+    }
+    middle
+}
+
+fn fit_one(model: &dyn SourceModel, members: &[Member]) -> Fitted {
+    let (dimension, weight, mean) = (
+        model.dimension(),
+        total_weight(members),
+        mean_tensor(members),
+    );
+    let distances = members
+        .iter()
+        .map(|m| (distance_squared(&m.particle.tensor, &mean), m.particle));
+    let anchor = distances
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .expect("a cluster has members")
+        .1
+        .point;
+
+    let (mut centre, mut moments): (_, Square) = Default::default();
+    let mut ln_prior = 0.0;
+    for member in members {
+        let Some((x, prior)) = model.chart(&anchor, &member.particle.point) else {
+            return Fitted {
+                components: Vec::new(),
+                score: f64::NEG_INFINITY,
+            };
+        };
+        let share = member.weight / weight;
+        centre = plus(&centre, share, &x);
+        for (row, along) in moments.iter_mut().zip(x) {
+            *row = plus(row, share * along, &x);
+        }
+        ln_prior += share * f64::from((prior as f32).max(f32::MIN_POSITIVE).ln());
+    }
+    let mut scale: Square = std::array::from_fn(|i| plus(&moments[i], -centre[i], &centre));
+
+    // Few particles understate the spread and can lie in a plane, so the matrix is pulled toward
+    // a ball. A lone particle gets a ball of 0.01, which the next fit corrects.
+    let (d, count) = (
+        dimension as f64,
+        effective_size(members.iter().map(|m| m.weight)),
+    );
+    let variance = (0..dimension).map(|i| scale[i][i]).sum::<f64>() / d;
+    let ball = if variance > 1e-16 {
+        variance * (d / count).powi(2).clamp(1e-7, 1.0)
+    } else {
+        1e-4
+    };
+    for (i, row) in scale.iter_mut().enumerate() {
+        *row = scaled(row, 1.0 + 2.0 * d / count.max(d));
+        row[i] += ball;
+    }
+    let Some(mut component) = Component::new(dimension, anchor, centre, &scale) else {
+        return Fitted {
+            components: Vec::new(),
+            score: f64::NEG_INFINITY,
+        };
+    };
+    component.weight = weight;
+    let parameters = 1.0 + d + 0.5 * d * (d + 1.0);
+    let score = weight * (weight.ln() + component.ln_peak() - ln_prior) - parameters;
+    Fitted {
+        components: vec![component],
+        score,
+    }
+}

@@ -1,0 +1,129 @@
+//! Weighted draws from a mixture or from the prior.
+
+use super::{Mixture, Particle, Search};
+use crate::likelihood::Tuned;
+use crate::samplers::reservoir::{Entry, Reservoir};
+use crate::samplers::{Evidence, Failure};
+use crate::simd::random::LaneRng;
+
+/// A draw is negligible when its ln L is this far below ln Z so far. All such sources together
+/// hold less than e⁻¹⁴ of the evidence.
+const NEGLIGIBLE: f64 = 14.0;
+/// The pilot's draws only shape a proposal, so it may lose more.
+const NEGLIGIBLE_IN_PILOT: f64 = 1.0;
+
+pub struct Draws {
+    pub evidence: Evidence,
+    stored: Reservoir<Particle>,
+}
+
+impl Draws {
+    pub fn new(capacity: usize) -> Self {
+        Self {
+            evidence: Evidence::default(),
+            stored: Reservoir::new(capacity),
+        }
+    }
+
+    fn absorb(&mut self, results: Vec<(Evidence, Vec<Entry<Particle>>)>) {
+        for (evidence, entries) in results {
+            self.evidence.merge(evidence);
+            self.stored.extend(entries);
+        }
+    }
+
+    /// A run that is out of budget still draws a few, to have something to return.
+    fn affordable(search: &Search, count: usize) -> usize {
+        count
+            .min(search.left().try_into().unwrap_or(usize::MAX))
+            .max(64)
+    }
+
+    pub fn extend(
+        &mut self,
+        search: &mut Search,
+        mixture: &Mixture,
+        count: usize,
+    ) -> Result<(), Failure> {
+        let (likelihood, model) = (search.likelihood, search.model);
+        let floor = self.evidence.ln_mean() - NEGLIGIBLE;
+        let results = search.in_tasks(
+            Self::affordable(search, count),
+            1,
+            |range, rng, workspace| {
+                let (mut evidence, mut entries) =
+                    (Evidence::default(), Vec::with_capacity(range.len()));
+                evidence.draws = range.len() as u64;
+                let draws = mixture.draw(model, likelihood.level(), range.len(), rng);
+                let points: Vec<_> = draws.into_iter().flatten().collect();
+                for particle in Particle::evaluate(likelihood, model, &points, floor, workspace) {
+                    if particle.ln_likelihood > floor {
+                        let ln_weight =
+                            particle.ln_likelihood - mixture.ln_density(model, &particle.point);
+                        evidence.add(ln_weight, particle.ln_likelihood);
+                        entries.extend(self.stored.admit(ln_weight as f32, rng, || particle));
+                    }
+                }
+                (evidence, entries)
+            },
+        )?;
+        self.absorb(results);
+        Ok(())
+    }
+
+    /// Vector code draws, and only the few tensors that matter are turned into points.
+    pub fn extend_from_prior(&mut self, search: &mut Search, count: usize) -> Result<(), Failure> {
+        let (likelihood, model) = (search.likelihood, search.model);
+        let before = self.evidence.ln_mean();
+        let results = search.in_tasks(
+            Self::affordable(search, count),
+            1,
+            |range, rng, workspace| {
+                workspace.lanes.resize(range.len());
+                model.draw(
+                    likelihood.level(),
+                    &mut LaneRng::seeded_from(rng),
+                    &mut workspace.lanes,
+                );
+                likelihood.evaluate(before - NEGLIGIBLE_IN_PILOT, workspace);
+                let values = || workspace.ln_likelihood().iter().map(|&ln| f64::from(ln));
+                let (mut evidence, mut entries) = (Evidence::default(), Vec::new());
+                evidence.draws = range.len() as u64;
+                let floor = (before - NEGLIGIBLE_IN_PILOT).max(Tuned::LOWEST);
+                values()
+                    .filter(|&ln| ln > floor)
+                    .for_each(|ln| evidence.add(ln, ln));
+                let floor = floor.max(evidence.ln_mean() - NEGLIGIBLE_IN_PILOT);
+                for (index, ln_likelihood) in values().enumerate().filter(|&(_, ln)| ln > floor) {
+                    entries.extend(self.stored.admit(ln_likelihood as f32, rng, || {
+                        let point = model.locate(&workspace.lanes.get(index).map(f64::from));
+                        Particle {
+                            point,
+                            tensor: model.tensor(&point),
+                            ln_likelihood,
+                        }
+                    }));
+                }
+                (evidence, entries)
+            },
+        )?;
+        self.absorb(results);
+        Ok(())
+    }
+
+    /// The draws, and weights that sum to 1.
+    pub fn finish(self) -> (Vec<Particle>, Vec<f64>) {
+        let (entries, weights) = self.stored.finish(f64::NEG_INFINITY, None);
+        (
+            entries.into_iter().map(|entry| entry.item).collect(),
+            weights,
+        )
+    }
+
+    pub fn likeliest(self, count: usize) -> Vec<Particle> {
+        let (mut particles, _) = self.finish();
+        particles.sort_by(|a, b| b.ln_likelihood.total_cmp(&a.ln_likelihood));
+        particles.truncate(count);
+        particles
+    }
+}

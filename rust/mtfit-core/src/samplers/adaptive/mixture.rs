@@ -1,0 +1,216 @@
+//! A proposal distribution: Student's t in a chart for each lump of the posterior, and a share of
+//! the prior, which bounds every weight (Hesterberg, 1995).
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+use fearless_simd::Level;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
+
+use super::prior_points;
+use crate::models::{Coordinates, Point, SourceModel};
+use crate::samplers::Stream;
+use crate::vector::{dot, plus};
+
+const PRIOR_SHARE: f64 = 0.03;
+/// This share of each component's draws is spread this many times as widely.
+const WIDE_SHARE: f64 = 0.08;
+const WIDE_SCALE: f64 = 2.5;
+const MOST_COMPONENTS: usize = 96;
+
+pub type Square = [Coordinates; 5];
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Component {
+    pub weight: f64,
+    anchor: Point,
+    centre: Coordinates,
+    /// The lower Cholesky factor of the scale matrix, and its inverse.
+    root: Square,
+    inverse_root: Square,
+    /// The density at the centre.
+    peak: f64,
+}
+
+/// Degrees of freedom: 5 or 6, whichever makes the density a whole power.
+fn freedom(dimension: usize) -> usize {
+    6 - dimension % 2
+}
+
+impl Component {
+    /// None unless the scale matrix is positive definite.
+    pub fn new(
+        dimension: usize,
+        anchor: Point,
+        centre: Coordinates,
+        scale: &Square,
+    ) -> Option<Self> {
+        let (mut root, mut inverse_root) = ([[0.0; 5]; 5], [[0.0; 5]; 5]);
+        for i in 0..dimension {
+            for j in 0..=i {
+                let rest = scale[i][j] - dot(&root[i], &root[j]);
+                root[i][j] = if j < i {
+                    rest / root[j][j]
+                } else {
+                    rest.sqrt()
+                };
+            }
+            inverse_root[i] = from_fn(|j| {
+                let known: f64 = (j..i).map(|k| root[i][k] * inverse_root[k][j]).sum();
+                (f64::from(u8::from(i == j)) - known) / root[i][i]
+            });
+        }
+        let (d, nu) = (dimension as f64, freedom(dimension) as f64);
+        let volume: f64 = (0..dimension).map(|i| root[i][i]).product();
+        let peak = libm::tgamma(0.5 * (nu + d))
+            / (libm::tgamma(0.5 * nu) * (nu * PI).powf(0.5 * d) * volume);
+        peak.is_finite().then_some(Self {
+            weight: 1.0,
+            anchor,
+            centre,
+            root,
+            inverse_root,
+            peak,
+        })
+    }
+
+    pub fn ln_peak(&self) -> f64 {
+        self.peak.ln()
+    }
+
+    fn draw(&self, model: &dyn SourceModel, rng: &mut Stream) -> Option<Point> {
+        let dimension = model.dimension();
+        let nu = freedom(dimension);
+        let mut normal = || rng.sample::<f64, _>(StandardNormal);
+        let z: Coordinates = from_fn(|i| if i < dimension { normal() } else { 0.0 });
+        let chi_squared: f64 = (0..nu).map(|_| normal().powi(2)).sum();
+        let wide = if rng.random_bool(WIDE_SHARE) {
+            WIDE_SCALE
+        } else {
+            1.0
+        };
+        let stretch = wide * (nu as f64 / chi_squared).sqrt();
+        model.unchart(
+            &self.anchor,
+            &plus(&self.centre, stretch, &self.root.map(|row| dot(&row, &z))),
+        )
+    }
+
+    /// Relative to the prior's density.
+    fn density(&self, model: &dyn SourceModel, dimension: usize, point: &Point) -> f64 {
+        let Some((x, prior)) = model.chart(&self.anchor, point) else {
+            return 0.0;
+        };
+        let offset = plus(&x, -1.0, &self.centre);
+        let z = self.inverse_root.map(|row| dot(&row, &offset));
+        let spread = dot(&z, &z) / freedom(dimension) as f64;
+        let (narrow, wide) = (
+            1.0 / (1.0 + spread),
+            1.0 / (1.0 + spread * WIDE_SCALE.powi(-2)),
+        );
+        // The power is (ν + d)/2.
+        let power = |x: f64| (x * x) * (x * x) * if dimension > 3 { x } else { 1.0 };
+        let wide_peak = WIDE_SHARE * [2, 3, 4, 5].map(|d| WIDE_SCALE.powi(-d))[dimension - 2];
+        self.peak * ((1.0 - WIDE_SHARE) * power(narrow) + wide_peak * power(wide)) / prior
+    }
+}
+
+/// The components' weights sum to 1. Without components it is the prior.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Mixture {
+    components: Vec<Component>,
+}
+
+impl Mixture {
+    pub fn prior() -> Self {
+        Self {
+            components: Vec::new(),
+        }
+    }
+
+    pub fn new(mut components: Vec<Component>) -> Self {
+        components.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        components.truncate(MOST_COMPONENTS);
+        let total: f64 = components.iter().map(|component| component.weight).sum();
+        components
+            .iter_mut()
+            .for_each(|component| component.weight /= total);
+        Self { components }
+    }
+
+    /// Give this share of the weight to another mixture's components.
+    pub fn blend(&mut self, other: Self, share: f64) {
+        let weighted = |components: Vec<Component>, factor: f64| {
+            components.into_iter().map(move |c| Component {
+                weight: c.weight * factor,
+                ..c
+            })
+        };
+        let own = weighted(std::mem::take(&mut self.components), 1.0 - share);
+        *self = Self::new(own.chain(weighted(other.components, share)).collect());
+    }
+
+    fn prior_share(&self) -> f64 {
+        if self.components.is_empty() {
+            1.0
+        } else {
+            PRIOR_SHARE
+        }
+    }
+
+    /// Independent draws. One that falls outside the model is None: it counts, with zero weight.
+    pub fn draw(
+        &self,
+        model: &dyn SourceModel,
+        level: Level,
+        count: usize,
+        rng: &mut Stream,
+    ) -> Vec<Option<Point>> {
+        let mut from_prior = Vec::new();
+        let draw = |index| {
+            if rng.random_bool(self.prior_share()) {
+                from_prior.push(index);
+                return None;
+            }
+            let mut left: f64 = rng.random();
+            let chosen = self.components.iter().find(|component| {
+                left -= component.weight;
+                left < 0.0
+            });
+            chosen.unwrap_or(&self.components[0]).draw(model, rng)
+        };
+        let mut points: Vec<_> = (0..count).map(draw).collect();
+        for (point, index) in prior_points(model, level, from_prior.len(), rng)
+            .into_iter()
+            .zip(from_prior)
+        {
+            points[index] = Some(point);
+        }
+        points
+    }
+
+    /// ln of the density relative to the prior's. The charts' exact Jacobians are in it.
+    pub fn ln_density(&self, model: &dyn SourceModel, point: &Point) -> f64 {
+        let dimension = model.dimension();
+        let fitted: f64 = self
+            .components
+            .iter()
+            .map(|c| c.weight * c.density(model, dimension, point))
+            .sum();
+        (self.prior_share() + (1.0 - PRIOR_SHARE) * fitted).ln()
+    }
+
+    /// The component that best explains a point, counted from the heaviest.
+    pub fn nearest(&self, model: &dyn SourceModel, point: &Point) -> usize {
+        let densities = self
+            .components
+            .iter()
+            .map(|c| c.weight * c.density(model, model.dimension(), point));
+        densities
+            .enumerate()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |(index, _)| index)
+    }
+}

@@ -1,0 +1,238 @@
+//! The adaptive sampler: find the modes, then sample them by importance.
+//!
+//! 1. A pilot run draws from the prior. If enough of its draws fit, they are the first guess.
+//! 2. Otherwise [`tempering`] carries a population from the prior to the posterior, and [`scouts`]
+//!    climb from its early stages to any mode that it lost on the way.
+//! 3. A heavy-tailed [`Mixture`] is fitted to the guess and drawn from, and fitted again while it
+//!    is a poor match. Only draws from the last mixture enter the result, so the search can cost
+//!    time but cannot bias the weights.
+
+mod fit;
+mod importance;
+mod mixture;
+mod moves;
+mod scouts;
+mod search;
+mod tempering;
+
+use rand::RngExt;
+
+pub use fit::fit;
+pub use mixture::Mixture;
+pub use search::{Particle, Search, prior_points};
+
+use super::{Control, Evidence, FEWEST_EFFECTIVE, Failure, Outcome, resample};
+use crate::likelihood::Tuned;
+use crate::models::SourceModel;
+use importance::Draws;
+
+/// The standard error of ln Z that every run must reach.
+const EVIDENCE_ERROR: f64 = 0.05;
+/// The least share of effective draws that each mixture in turn must give. The last may give any.
+const EFFICIENCIES: [f64; 7] = [0.25, 0.2, 0.12, 0.08, 0.04, 0.015, 0.0];
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub ess: f64,
+    pub pilot_draws: usize,
+    /// Evaluations of the likelihood. By default it grows with `ess`.
+    pub budget: Option<u64>,
+    pub seconds: Option<f64>,
+    pub max_stored: usize,
+    pub seed: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            ess: 2000.0,
+            pilot_draws: 0,
+            budget: None,
+            seconds: None,
+            max_stored: 1_000_000,
+            seed: 0,
+        }
+    }
+}
+
+/// Weighted draws from a posterior, and the mixture that they came from.
+pub struct Explored {
+    pub mixture: Mixture,
+    pub particles: Vec<Particle>,
+    pub weights: Vec<f64>,
+    pub evidence: Evidence,
+    pub tried: u64,
+    pub converged: bool,
+}
+
+/// The posterior as equal-weight draws, most likely first.
+pub fn sample(
+    likelihood: &Tuned,
+    model: &dyn SourceModel,
+    options: Options,
+    control: &Control,
+) -> Result<Outcome, Failure> {
+    let mut search = Search::new(likelihood, model, &options, control);
+    let found = explore(&mut search, &options)?;
+    let evidence = found.evidence;
+    // Twice the effective size, so that resampling adds little noise of its own.
+    let count = ((2.0 * evidence.ess()).ceil() as usize).min(options.max_stored);
+    let chosen = resample(&found.weights, count, search.stream().random());
+    let mut draws: Vec<_> = chosen
+        .into_iter()
+        .map(|index| &found.particles[index])
+        .collect();
+    draws.sort_by(|a, b| b.ln_likelihood.total_cmp(&a.ln_likelihood));
+    let ess = evidence.ess().min(count as f64);
+    Ok(Outcome {
+        samples: draws.iter().map(|draw| draw.tensor).collect(),
+        weights: vec![1.0 / count as f64; count],
+        ln_likelihood: draws.iter().map(|draw| draw.ln_likelihood).collect(),
+        tried: found.tried,
+        ln_evidence: evidence.ln_mean(),
+        ln_evidence_error: evidence.error(),
+        dkl: evidence.dkl(),
+        ess,
+        converged: found.converged && ess >= FEWEST_EFFECTIVE,
+        chains: None,
+    })
+}
+
+pub fn explore(search: &mut Search, options: &Options) -> Result<Explored, Failure> {
+    let mut guess = first_guess(search, options)?;
+    let mut attempts = EFFICIENCIES.iter();
+    loop {
+        let least_efficiency = attempts.next().copied().unwrap_or(0.0);
+        let mut draws = Draws::new(options.max_stored.max(10_000));
+        let mut batch = if guess.population.is_empty() {
+            1024
+        } else {
+            2048
+        };
+        let (reached, out_of_budget) = loop {
+            draws.extend(search, &guess.mixture, batch)?;
+            let evidence = &draws.evidence;
+            let done =
+                (evidence.ess() / options.ess).min((EVIDENCE_ERROR / evidence.error()).powi(2));
+            search.control.set_progress(0.5 + 0.5 * done);
+            let (reached, out_of_budget) = (done >= 1.0, search.is_spent()?);
+            let efficiency = evidence.ess() / evidence.draws as f64;
+            if reached || out_of_budget || efficiency < least_efficiency {
+                break (reached, out_of_budget);
+            }
+            let more = evidence.draws as f64 * (1.03 / done - 1.0).min(3.0);
+            batch = (more as usize).clamp(256, 1 << 18);
+        };
+        let evidence = draws.evidence;
+        let (particles, weights) = draws.finish();
+        if reached || out_of_budget {
+            if particles.is_empty() {
+                return Err(Failure::NothingFits);
+            }
+            let (mixture, tried, converged) =
+                (guess.mixture, search.tried, reached && guess.thorough);
+            return Ok(Explored {
+                mixture,
+                particles,
+                weights,
+                evidence,
+                tried,
+                converged,
+            });
+        }
+        guess.improve(search, &particles, &weights, evidence.ess())?;
+    }
+}
+
+struct Guess {
+    mixture: Mixture,
+    /// Equal-weight particles from tempering; empty when the pilot run was enough.
+    population: Vec<Particle>,
+    /// Whether the budget let the search for modes finish.
+    thorough: bool,
+}
+
+fn first_guess(search: &mut Search, options: &Options) -> Result<Guess, Failure> {
+    const ENOUGH_TO_FIT: f64 = 20.0;
+    let (likelihood, model) = (search.likelihood, search.model);
+    let mut pilot = Draws::new(usize::MAX);
+    if !likelihood.hides_modes() || options.pilot_draws > 0 {
+        // The pilot may take about a third as long as tempering would.
+        let most = ((8e6 / likelihood.cost()) as u64).clamp(8192, 1 << 19);
+        let mut batch = options.pilot_draws.max(2048);
+        loop {
+            pilot.extend_from_prior(search, batch)?;
+            let (ess, drawn) = (pilot.evidence.ess(), pilot.evidence.draws);
+            if ess >= ENOUGH_TO_FIT || drawn >= most || search.is_spent()? {
+                break;
+            }
+            batch = (drawn as f64 * (1.5 * ENOUGH_TO_FIT / ess - 1.0).min(3.0)) as usize;
+            batch = batch.min((most - drawn) as usize);
+        }
+    }
+    let (ess, drawn) = (pilot.evidence.ess(), pilot.evidence.draws as f64);
+    if ess >= ENOUGH_TO_FIT && !likelihood.hides_modes() {
+        let (particles, weights) = pilot.finish();
+        let mixture = if ess > 0.3 * drawn {
+            Mixture::prior()
+        } else {
+            fit(model, &particles, &weights)
+        };
+        return Ok(Guess {
+            mixture,
+            population: Vec::new(),
+            thorough: true,
+        });
+    }
+    let tempered = tempering::temper(search)?;
+    let mut mixture = fit(
+        model,
+        &tempered.population,
+        &vec![1.0; tempered.population.len()],
+    );
+    if tempered.thorough {
+        let mut starts = tempered.trail;
+        starts.extend(pilot.likeliest(16));
+        scouts::add_missed_modes(search, &mut mixture, &tempered.population, starts)?;
+    }
+    Ok(Guess {
+        mixture,
+        population: tempered.population,
+        thorough: tempered.thorough,
+    })
+}
+
+impl Guess {
+    /// Fit again, to the draws that showed the mixture to be poor.
+    fn improve(
+        &mut self,
+        search: &mut Search,
+        particles: &[Particle],
+        weights: &[f64],
+        ess: f64,
+    ) -> Result<(), Failure> {
+        let fitted = if self.population.is_empty() && ess >= 100.0 {
+            fit(search.model, particles, weights)
+        } else {
+            // A few heavy draws mark a region that was missed, and moves spread copies through it.
+            let size = search.population_size();
+            let mut population: Vec<_> = self.population.iter().step_by(2).copied().collect();
+            if !particles.is_empty() {
+                let count = size.saturating_sub(population.len()).max(1);
+                let chosen = resample(weights, count, search.stream().random());
+                population.extend(chosen.into_iter().map(|index| particles[index]));
+            }
+            for _ in 0..3 {
+                population = moves::evolve(search, &population, 1.0, 6)?;
+            }
+            self.population = population;
+            fit(
+                search.model,
+                &self.population,
+                &vec![1.0; self.population.len()],
+            )
+        };
+        self.mixture.blend(fitted, 0.75);
+        Ok(())
+    }
+}

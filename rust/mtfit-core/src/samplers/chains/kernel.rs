@@ -1,0 +1,262 @@
+//! One step of a group of chains, whose proposals share a vector evaluation.
+
+use rand::RngExt;
+use rand_distr::Exp1;
+use serde::{Deserialize, Serialize};
+
+use super::tuning::Tuning;
+use crate::Six;
+use crate::likelihood::{Tuned, Workspace};
+use crate::models::{Point, SourceModel};
+use crate::samplers::Stream;
+use crate::samplers::adaptive::{Mixture, Particle};
+
+/// A source model, with what the adaptive run learnt of it.
+pub struct Space<'a> {
+    pub model: &'a dyn SourceModel,
+    pub ln_prior: f64,
+    pub ln_evidence: f64,
+    pub mixture: Mixture,
+    /// Posterior draws, whose differences are the local steps (ter Braak and Vrugt, 2008).
+    pub archive: Vec<Particle>,
+}
+
+pub struct Kernel<'a> {
+    pub likelihood: &'a Tuned,
+    pub spaces: Vec<Space<'a>>,
+    pub jump: f64,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct State {
+    pub at: Particle,
+    pub space: u8,
+    /// The mixture's ln density here, once it has been needed.
+    ln_density: Option<f64>,
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Count {
+    pub proposed: u64,
+    pub accepted: u64,
+}
+
+impl Count {
+    pub fn rate(&self) -> f64 {
+        self.accepted as f64 / self.proposed.max(1) as f64
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            proposed: self.proposed + other.proposed,
+            accepted: self.accepted + other.accepted,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Counts {
+    pub local: Count,
+    pub global: Count,
+    pub jump: Count,
+}
+
+impl Counts {
+    pub fn add(&mut self, other: &Self) {
+        self.local = self.local.plus(other.local);
+        self.global = self.global.plus(other.global);
+        self.jump = self.jump.plus(other.jump);
+    }
+
+    pub fn within(&self) -> Count {
+        self.local.plus(self.global)
+    }
+}
+
+impl Kernel<'_> {
+    /// Starting points spread over the models, and over the components of their mixtures.
+    pub fn starts(&self, chains: usize) -> Vec<State> {
+        let ln_posterior = |space: &Space| space.ln_prior + space.ln_evidence;
+        let mut lumps: Vec<Vec<State>> = Vec::new();
+        for (number, space) in self.spaces.iter().enumerate() {
+            if self
+                .spaces
+                .iter()
+                .any(|other| ln_posterior(other) > ln_posterior(space) + 7.0)
+            {
+                continue;
+            }
+            let mut labelled: Vec<_> = space
+                .archive
+                .iter()
+                .map(|at| (space.mixture.nearest(space.model, &at.point), *at))
+                .collect();
+            labelled.sort_by_key(|&(label, _)| label);
+            let state = |&(_, at): &(usize, Particle)| State {
+                at,
+                space: number as u8,
+                ln_density: None,
+            };
+            lumps.extend(
+                labelled
+                    .chunk_by(|a, b| a.0 == b.0)
+                    .map(|lump| lump.iter().map(state).collect()),
+            );
+        }
+        lumps.sort_by_key(|lump| std::cmp::Reverse(lump.len()));
+        let start = |chain: usize| {
+            let lump = &lumps[chain % lumps.len()];
+            lump[chain * lump.len() / chains]
+        };
+        (0..chains).map(start).collect()
+    }
+
+    pub fn walk<'a>(
+        &'a self,
+        tuning: Tuning,
+        rng: &'a mut Stream,
+        workspace: &'a mut Workspace,
+    ) -> Walk<'a> {
+        let stock = vec![Vec::new(); self.spaces.len()];
+        Walk {
+            kernel: self,
+            tuning,
+            rng,
+            workspace,
+            stock,
+            proposals: Vec::new(),
+        }
+    }
+}
+
+pub struct Walk<'a> {
+    kernel: &'a Kernel<'a>,
+    tuning: Tuning,
+    rng: &'a mut Stream,
+    workspace: &'a mut Workspace,
+    /// Unused draws from each mixture.
+    stock: Vec<Vec<Option<Point>>>,
+    proposals: Vec<Proposal>,
+}
+
+struct Proposal {
+    point: Point,
+    tensor: Six,
+    space: u8,
+    /// None for a local step.
+    ln_density: Option<f64>,
+    /// It is accepted if its ln L is higher than this.
+    needed: f64,
+}
+
+impl Walk<'_> {
+    pub fn step(&mut self, states: &mut [State], counts: &mut Counts) {
+        self.proposals.clear();
+        for state in states.iter_mut() {
+            let proposal = self.propose(state);
+            self.proposals.push(proposal);
+        }
+        let floor = self
+            .proposals
+            .iter()
+            .map(|p| p.needed)
+            .fold(f64::MAX, f64::min)
+            - 14.0;
+        self.workspace
+            .lanes
+            .assign(self.proposals.iter().map(|proposal| proposal.tensor));
+        self.kernel.likelihood.evaluate(floor, self.workspace);
+        let values = self.workspace.ln_likelihood();
+        for ((state, proposal), &ln) in states.iter_mut().zip(&self.proposals).zip(values) {
+            let Proposal {
+                point,
+                tensor,
+                space,
+                ln_density,
+                needed,
+            } = *proposal;
+            let count = match ln_density {
+                None => &mut counts.local,
+                Some(_) if space == state.space => &mut counts.global,
+                Some(_) => &mut counts.jump,
+            };
+            count.proposed += 1;
+            if f64::from(ln) > needed {
+                count.accepted += 1;
+                let at = Particle {
+                    point,
+                    tensor,
+                    ln_likelihood: f64::from(ln),
+                };
+                *state = State {
+                    at,
+                    space,
+                    ln_density,
+                };
+            }
+        }
+    }
+
+    fn propose(&mut self, state: &mut State) -> Proposal {
+        let Kernel {
+            spaces,
+            jump,
+            likelihood,
+        } = self.kernel;
+        let here = &spaces[usize::from(state.space)];
+        let mut needed = state.at.ln_likelihood - self.rng.sample::<f64, _>(Exp1);
+        let kind: f64 = self.rng.random();
+        let space = if kind < *jump {
+            1 - state.space
+        } else {
+            state.space
+        };
+        let there = &spaces[usize::from(space)];
+        let (point, mut ln_density);
+        if kind < jump + (1.0 - jump) * self.tuning.global_share {
+            let stock = &mut self.stock[usize::from(space)];
+            if stock.is_empty() {
+                *stock = there
+                    .mixture
+                    .draw(there.model, likelihood.level(), 128, self.rng);
+            }
+            point = stock.pop().flatten();
+            ln_density = Some(0.0);
+            if let Some(point) = &point {
+                let back = *state
+                    .ln_density
+                    .get_or_insert_with(|| here.mixture.ln_density(here.model, &state.at.point));
+                let forth = there.mixture.ln_density(there.model, point);
+                needed += (forth - there.ln_prior) - (back - here.ln_prior);
+                ln_density = Some(forth);
+            }
+        } else {
+            let mut any = || &here.archive[self.rng.random_range(0..here.archive.len())].point;
+            let (from, to) = (any(), any());
+            (point, ln_density) = (
+                here.model
+                    .shift(&state.at.point, from, to, self.tuning.scale),
+                None,
+            );
+        }
+        match point {
+            Some(point) => Proposal {
+                point,
+                tensor: there.model.tensor(&point),
+                space,
+                ln_density,
+                needed,
+            },
+            None => {
+                let Particle { point, tensor, .. } = state.at;
+                Proposal {
+                    point,
+                    tensor,
+                    space,
+                    ln_density,
+                    needed: f64::INFINITY,
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! A batch of tensors laid out for vector code.
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::{Vector, WIDTH};
+use crate::Six;
+
+/// One vector's worth of tensors: `block[component][lane]`.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Block(pub [[f32; WIDTH]; 6]);
+
+impl Block {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> [Vector<S>; 6] {
+        let [a, b, c, d, e, f] = self.0;
+        [
+            f32x16::load_array(simd, a),
+            f32x16::load_array(simd, b),
+            f32x16::load_array(simd, c),
+            f32x16::load_array(simd, d),
+            f32x16::load_array(simd, e),
+            f32x16::load_array(simd, f),
+        ]
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, [a, b, c, d, e, f]: [Vector<S>; 6]) {
+        self.0 = [*a, *b, *c, *d, *e, *f];
+    }
+}
+
+/// Tensors, one to a lane. The last block's spare lanes hold stale values.
+#[derive(Clone, Default)]
+pub struct Lanes {
+    blocks: Vec<Block>,
+    len: usize,
+}
+
+impl Lanes {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn resize(&mut self, len: usize) {
+        self.len = len;
+        if self.blocks.len() * WIDTH < len {
+            self.blocks.resize(len.div_ceil(WIDTH), Block::default());
+        }
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks[..self.len.div_ceil(WIDTH)]
+    }
+
+    pub fn blocks_mut(&mut self) -> &mut [Block] {
+        &mut self.blocks[..self.len.div_ceil(WIDTH)]
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> [f32; 6] {
+        let block = &self.blocks[index / WIDTH];
+        std::array::from_fn(|component| block.0[component][index % WIDTH])
+    }
+
+    #[inline]
+    pub fn set(&mut self, index: usize, tensor: [f32; 6]) {
+        let block = &mut self.blocks[index / WIDTH];
+        for (row, value) in block.0.iter_mut().zip(tensor) {
+            row[index % WIDTH] = value;
+        }
+    }
+
+    pub fn assign(&mut self, tensors: impl ExactSizeIterator<Item = Six>) {
+        self.resize(tensors.len());
+        for (index, tensor) in tensors.enumerate() {
+            self.set(index, tensor.map(|value| value as f32));
+        }
+    }
+
+    /// Become the chosen tensors of another batch.
+    pub fn gather(&mut self, source: &Self, indices: &[u32]) {
+        self.resize(indices.len());
+        for (index, &from) in indices.iter().enumerate() {
+            self.set(index, source.get(from as usize));
+        }
+    }
+
+    pub fn to_tensors(&self) -> Vec<Six> {
+        (0..self.len)
+            .map(|index| self.get(index).map(f64::from))
+            .collect()
+    }
+}
+
+/// The indices of the lanes that passed a test, collected without a branch.
+#[derive(Default)]
+pub struct Survivors {
+    indices: Vec<u32>,
+    len: usize,
+}
+
+impl Survivors {
+    /// Forget all, and make room for a batch of `len`.
+    pub fn reset(&mut self, len: usize) {
+        self.len = 0;
+        if self.indices.len() < len + 2 * WIDTH {
+            self.indices.resize(len + 2 * WIDTH, 0);
+        }
+    }
+
+    /// Add the lanes of this block whose bits are set.
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, simd: S, block: usize, bits: u64) {
+        for half in 0..2 {
+            let byte = (bits >> (8 * half)) as u8;
+            let positions = fearless_simd::u32x8::load_array(simd, SET_BITS[byte as usize]);
+            let indices = positions + (block * WIDTH + 8 * half) as u32;
+            indices.store_slice(&mut self.indices[self.len..self.len + 8]);
+            self.len += byte.count_ones() as usize;
+        }
+    }
+
+    /// Drop the spare lanes beyond a batch of `len`.
+    pub fn finish(&mut self, len: usize) {
+        while self.len > 0 && self.indices[self.len - 1] as usize >= len {
+            self.len -= 1;
+        }
+    }
+
+    pub fn as_slice(&self) -> &[u32] {
+        &self.indices[..self.len]
+    }
+}
+
+/// The positions of each byte's set bits.
+static SET_BITS: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut bit, mut found) = (0, 0);
+        while bit < 8 {
+            if byte >> bit & 1 == 1 {
+                table[byte][found] = bit;
+                found += 1;
+            }
+            bit += 1;
+        }
+        byte += 1;
+    }
+    table
+};

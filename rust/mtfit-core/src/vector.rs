@@ -1,0 +1,61 @@
+//! Arithmetic on short arrays of any length.
+
+use std::array::from_fn;
+
+use crate::Six;
+
+#[inline]
+pub fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    (0..N).fold(0.0, |sum, i| sum + a[i] * b[i])
+}
+
+#[inline]
+pub fn scaled<const N: usize>(a: &[f64; N], factor: f64) -> [f64; N] {
+    from_fn(|i| a[i] * factor)
+}
+
+/// `a + factor b`.
+#[inline]
+pub fn plus<const N: usize>(a: &[f64; N], factor: f64, b: &[f64; N]) -> [f64; N] {
+    from_fn(|i| a[i] + factor * b[i])
+}
+
+#[inline]
+pub fn unit<const N: usize>(a: &[f64; N]) -> [f64; N] {
+    scaled(a, dot(a, a).sqrt().recip())
+}
+
+#[inline]
+pub fn distance_squared<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    let difference = plus(a, -1.0, b);
+    dot(&difference, &difference)
+}
+
+#[inline]
+pub fn single<const N: usize>(a: &[f64; N]) -> [f32; N] {
+    a.map(|value| value as f32)
+}
+
+/// Roughly the `K` directions in which weighted offsets spread most, by power iteration.
+pub fn principal_axes<const K: usize>(offsets: impl Iterator<Item = (Six, f64)>) -> [Six; K] {
+    let mut scatter = [[0.0; 6]; 6];
+    for (offset, weight) in offsets {
+        for (row, along) in scatter.iter_mut().zip(offset) {
+            *row = plus(row, weight * along, &offset);
+        }
+    }
+    from_fn(|_| {
+        let widest = (0..6).fold(0, |best, i| {
+            if scatter[i][i] > scatter[best][best] {
+                i
+            } else {
+                best
+            }
+        });
+        let times = |axis: &Six| scatter.map(|row| dot(&row, axis));
+        let axis = (0..10).fold(unit(&scatter[widest]), |axis, _| unit(&times(&axis)));
+        let spread = dot(&axis, &times(&axis));
+        scatter = from_fn(|i| plus(&scatter[i], -spread * axis[i], &axis));
+        axis
+    })
+}
