@@ -32,6 +32,8 @@ def iter_events(source: Any, **options: Any) -> Iterator[Event | InputError]:
     """As `read_events`, but lazily, and with an error in the place of each bad event."""
     if isinstance(source, Event):
         yield source
+    elif type(source).__module__.startswith("obspy."):
+        yield from _read(registry.named("quakeml", "events"), source, options)
     elif isinstance(source, Mapping):
         try:
             yield Event.from_dict(source)
@@ -42,8 +44,6 @@ def iter_events(source: Any, **options: Any) -> Iterator[Event | InputError]:
             yield from iter_events(part, **options)
     elif isinstance(source, str | os.PathLike):
         yield from _read(registry.recognise(source, "events"), source, options)
-    elif type(source).__module__.startswith("obspy."):
-        yield from _read(registry.named("quakeml", "events"), source, options)
     else:
         raise InputError(f"events cannot be read from {type(source).__name__}")
 

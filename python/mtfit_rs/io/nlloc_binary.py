@@ -75,8 +75,8 @@ class AngleGrid:
         self._flat = words[9] == "ANGLE2D"
         if self._flat:
             self._spacing[0] = 1.0
-        if (sizes < 1).any() or (sizes % 1).any() or (self._spacing < 1e-9).any():
-            raise InputError("a grid's counts and spacings must be above zero", header, line)
+        if (sizes < 1).any() or sizes.max() > 1e12 or (sizes % 1).any() or (self._spacing < 1e-9).any():
+            raise InputError("a grid needs whole counts and spacings above zero", header, line)
         self.station = station[0]
         self._place = [text.number(w, "a position", header, station_line) for w in station[1:3]]
         self._transform = Transform()
@@ -119,7 +119,7 @@ def _nodes(path: Path, sizes: list[int]) -> np.ndarray:
     with text.open_input(path, limits.GRID_BYTES) as file:
         held, needed = os.fstat(file.fileno()).st_size, 4 * sizes[0] * sizes[1] * sizes[2]
         if held != needed:
-            raise InputError(f"has {held:,} bytes, but its header needs {needed:.12g}", path)
+            raise InputError(f"has {held:,} bytes, but its header needs {needed:,}", path)
         orders = [np.memmap(file, f"{order}u2", "r", shape=(*sizes, 2)) for order in "<>"]
 
     def plausible(nodes: np.ndarray) -> int:

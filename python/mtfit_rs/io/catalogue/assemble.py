@@ -16,13 +16,8 @@ from ...event import Event, Observations, Origin
 from ..velocity import read_model
 from . import geometry, side_files
 from .options import Options
-from .picks import Notes, PickedEvent, Reading
+from .picks import PUBLIC_IDS, WEIGHTS, Notes, PickedEvent, Reading
 from .stations import Stations
-
-PUBLIC_IDS = "quakeml_ids"
-"""The key in `Event.extras` of the identifiers that an event had in QuakeML."""
-WEIGHTS = "pick_weights"
-"""The key in `Event.extras` of the weights of its P polarities."""
 
 _POLARITY, _RATIO = datatypes.identify("PPolarity"), datatypes.identify("S/PAmplitudeRatio")
 _CONTRADICTION_DEGREES = 20

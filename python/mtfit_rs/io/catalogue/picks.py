@@ -10,6 +10,11 @@ from ..._types import PathLike
 from ...errors import InputError, InputWarning, quoted
 from ...event import Origin
 
+PUBLIC_IDS = "quakeml_ids"
+"""The key in `Event.extras` of the identifiers that an event had in QuakeML."""
+WEIGHTS = "pick_weights"
+"""The key in `Event.extras` of the weights of its P polarities."""
+
 _UNSTATED = {"", "--", "??", "*", "?"}
 _EXAMPLES = 5
 _DEEPEST_KM, _HIGHEST_KM = 1000, 10
