@@ -8,6 +8,7 @@ import numpy as np
 import paths
 import pytest
 from catalogue_samples import write
+from mtfit_rs.event import Origin
 from mtfit_rs.io import iter_events
 from numpy.testing import assert_allclose
 
@@ -27,7 +28,7 @@ def test_driver_1_columns(tmp_path):
     assert_allclose([block.takeoff_error, block.azimuth_error], [[10, 5, 5], [2, 1, 1]])
     assert_allclose(block.error, 0.1)
     when = datetime(2003, 7, 4, 5, 30, 1, 250000, UTC)
-    assert first.origin == mt.Origin(when, -12.5, 45.25, 10.5, 2.1, 0.5, 1.2)
+    assert first.origin == Origin(when, -12.5, 45.25, 10.5, 2.1, 0.5, 1.2)
     assert second.origin.time == datetime(2000, 1, 1, tzinfo=UTC)
     assert second.origin.longitude == pytest.approx(-118 - 37.06 / 60)
 

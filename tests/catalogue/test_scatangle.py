@@ -38,7 +38,7 @@ def write_grid(folder, kind, order="<"):
     flat = kind == "ANGLE2D"
     corner, sizes = ([0, 0, 0], [1, 81, 61]) if flat else ([-5, -20, 0], [61, 61, 61])
     nodes = corner + 0.25 * np.stack(np.meshgrid(*map(np.arange, sizes), indexing="ij"), axis=-1)
-    azimuth, takeoff = straight(nodes + [*STATION[:2], 0] if flat else nodes)
+    azimuth, takeoff = straight(nodes + STATION * [1, 1, 0] if flat else nodes)
     flags = np.full(sizes, 65527) if flat else np.round(10 * (azimuth % 360))
     packed = np.stack([16 * np.round(10 * takeoff) + 10, flags], axis=-1)
     packed.astype(f"{order}u2").tofile(folder / "layer.P.01.angle.buf")
