@@ -53,6 +53,19 @@ def spellings(*flags: str) -> list[str]:
     return list(dict.fromkeys(spelled))
 
 
+def flag_adder(group: Any) -> Callable[..., None]:
+    """`flag("-x --name --other-name", help, ...)`. One with no type or choices is a switch."""
+
+    def flag(names: str, help: str, metavar: str | None = None, **more: Any) -> None:
+        if metavar is None and not more.keys() & {"choices", "action"}:
+            more["action"] = "store_true"
+        elif metavar:
+            more["metavar"] = metavar
+        group.add_argument(*spellings(*names.split()), help=help, **more)
+
+    return flag
+
+
 def number(low: float, high: float = math.inf, above: bool = False) -> Callable[[str], float]:
     """An argument type: a finite number from `low` (or `above` it) to `high`."""
 

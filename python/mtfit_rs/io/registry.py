@@ -104,8 +104,22 @@ def by_suffix(path: PathLike, holds: Holds) -> Format | None:
     return next((entry for entry in holding(holds) if suffix in entry.suffixes), None)
 
 
+def by_content(path: PathLike, holds: Holds) -> Format | None:
+    head = _head(path, holds)
+    return next((entry for entry in holding(holds) if entry.code.recognises(head)), None)
+
+
 def recognise(path: PathLike, holds: Holds) -> Format:
     """The format of an existing file, by its content or else by its suffix."""
+    if entry := by_content(path, holds) or by_suffix(path, holds):
+        return entry
+    for other in ("results", "locations", "events"):
+        if other != holds and (entry := by_content(path, other)):
+            raise InputError(f"holds {other} ({entry.name}), not {holds}", path)
+    raise InputError(f"is in none of the formats for {holds}: {_names(holds)}", path)
+
+
+def _head(path: PathLike, holds: Holds) -> Head:
     max_bytes = limits.RESULT_BYTES if holds == "results" else limits.FILE_BYTES
     with text.open_input(path, max_bytes) as file:
         head = Head(Path(path), file.read(_HEAD_BYTES))
@@ -114,15 +128,7 @@ def recognise(path: PathLike, holds: Holds) -> Format:
     for magic, cause in _ARCHIVES.items():
         if head.data.startswith(magic):
             raise InputError(cause, path)
-    for entry in holding(holds):
-        if entry.code.recognises(head):
-            return entry
-    if fallback := by_suffix(path, holds):
-        return fallback
-    for entry in reversed(FORMATS):
-        if entry.holds != holds and entry.code.recognises(head):
-            raise InputError(f"holds {entry.holds} ({entry.name}), not {holds}", path)
-    raise InputError(f"is in none of the formats for {holds}: {_names(holds)}", path)
+    return head
 
 
 def _names(holds: Holds) -> str:

@@ -1,0 +1,68 @@
+"""A sampler's state on disk, so that a killed run goes on to the result it would have had."""
+
+from __future__ import annotations
+
+import hashlib
+import warnings
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from .. import limits
+from .._core import __version__
+from ..errors import InputWarning, describe
+from ..event import Event
+from ..io import atomic, text
+from ..io.record import event_json, to_json
+from ..settings import Settings
+
+
+class Checkpoint:
+    """The state of one event under one model. It is used only by a run of the same problem."""
+
+    def __init__(self, path: Path, event: Event, settings: Settings, prior: str) -> None:
+        self.path = path
+        self._can_write = True
+        decisive = asdict(settings) | {"threads": None, "prior": prior, "version": __version__}
+        digest = hashlib.sha256((event_json(event) + to_json(decisive)).encode())
+        if locations := event.locations:
+            for array in (locations.azimuth, locations.takeoff, locations.weights):
+                digest.update(array.data)
+        self._fingerprint = digest.digest()
+
+    def read(self) -> bytes | None:
+        if not self.path.exists():
+            return None
+        with text.open_input(self.path, limits.RESULT_BYTES) as file:
+            header, state = file.read(len(self._fingerprint)), file.read()
+        if header != self._header(state):
+            cause = "is damaged, or is from other data or options, so the event starts afresh"
+            warnings.warn(InputWarning(cause, self.path), stacklevel=2)
+            return None
+        return state
+
+    def write(self, state: bytes) -> None:
+        """A checkpoint that cannot be written must not end the run that it was to protect."""
+        try:
+            with atomic.writing(self.path) as file:
+                file.write(self._header(state))
+                file.write(state)
+        except OSError as error:
+            if self._can_write:
+                cause = f"no checkpoint could be kept: {describe(error)}"
+                warnings.warn(InputWarning(cause), stacklevel=2)
+            self._can_write = False
+
+    def _header(self, state: bytes) -> bytes:
+        """It changes with the problem, and with any damage to the state."""
+        return hashlib.sha256(self._fingerprint + state).digest()
+
+
+def resumed_seed(path: Path, drawn: int, keep: bool) -> int:
+    """The seed that an unfinished run left in `path`, or else `drawn`, which may be kept there."""
+    with suppress(OSError, ValueError), open(path, "rb") as file:
+        return int(file.read(30))
+    if keep:
+        with suppress(OSError):  # The first checkpoint will fail too, and say so.
+            atomic.write_text(path, f"{drawn}\n")
+    return drawn

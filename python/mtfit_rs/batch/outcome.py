@@ -1,0 +1,110 @@
+"""What passes through a run, and who receives it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+from ..errors import InputError
+from ..event import Event
+from ..posterior import Posterior
+from ..settings import Settings
+from ..summary import Summary
+
+EVENT_FAULTS = (InputError, OSError, Warning)
+"""What ends one event and lets the rest go on. A warning is raised if the caller asks for that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """An event that is ready to invert, with its chosen data and its location samples."""
+
+    index: int
+    """Its position among all the events read, from 0."""
+    event: Event
+    stem: Path
+    """How the names of its files begin. No other event of the run has the same."""
+    settings: tuple[Settings, ...]
+    """One for each model."""
+    notes: list[str] = field(default_factory=list)
+    """Lines for its log."""
+
+
+@dataclass(eq=False)
+class Result:
+    """One event under one model."""
+
+    posterior: Posterior
+    path: Path | None = None
+    probability: float | None = None
+    """The model's probability among those that were run."""
+
+    @cached_property
+    def summary(self) -> Summary:
+        return self.posterior.summary()
+
+
+@dataclass(eq=False)
+class Outcome:
+    """A task's results, or the error that it ended in."""
+
+    task: Task
+    results: list[Result] = field(default_factory=list)
+    error: Exception | None = None
+    seconds: float | None = None
+
+
+@dataclass
+class Tally:
+    done: int = 0
+    skipped: int = 0
+    failed: int = 0
+    unusable: int = 0
+    """Those of the failed events and files whose input was at fault."""
+
+
+class Sink(Protocol):
+    """Receives each event as it finishes, to write one file for the whole run."""
+
+    def has(self, task: Task) -> bool:
+        """Whether an earlier run already gave it this event."""
+
+    def add(self, outcome: Outcome) -> None:
+        """The outcome may hold an error in place of results."""
+
+    def close(self) -> None:
+        """Called however the run ends."""
+
+
+class Reporter:
+    """Hears how a run goes. This one ignores everything."""
+
+    def warning(self, warning: Warning) -> None: ...
+
+    def failure(self, error: Exception, task: Task | None) -> None:
+        """An event or a whole file could not be done. It has no task if it could not be read."""
+
+    def skipped(self, task: Task, reason: str) -> None: ...
+
+    def progress(self, task: Task, model: str, fraction: float) -> None: ...
+
+    def finished(self, outcome: Outcome) -> None:
+        """An event has its results, and they are saved."""
+
+
+@contextmanager
+def reported(reporter: Reporter, notes: list[str]) -> Iterator[None]:
+    """Send the block's warnings to the reporter, and add them to an event's notes."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            yield
+    finally:
+        for each in caught:
+            notes.append(f"warning: {each.message}")
+            reporter.warning(each.message)  # type: ignore[arg-type]

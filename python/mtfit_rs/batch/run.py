@@ -1,0 +1,230 @@
+"""The run itself: read, prepare, invert, save and report each event in turn."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from .. import inversion
+from ..errors import ConvergenceWarning, InputError
+from ..event import Event
+from ..hooks import Hooks
+from ..io import iter_events
+from ..posterior import Posterior
+from ..settings import Settings
+from . import selection
+from .checkpoint import Checkpoint, resumed_seed
+from .discovery import discover
+from .files import EventFiles
+from .locating import Locator
+from .options import Options
+from .outcome import EVENT_FAULTS, Outcome, Reporter, Result, Sink, Tally, Task, reported
+from .priors import PRIORS
+
+
+def one_by_one(run: Run, tasks: Iterator[Task]) -> Iterator[Outcome]:
+    """The usual engine, which gives each event all the threads."""
+    return (run.save(run.invert(task)) for task in tasks)
+
+
+class Run:
+    """Until `execute` is called, its public attributes may be changed."""
+
+    def __init__(self, options: Options, reporter: Reporter | None = None) -> None:
+        self.options = options
+        self.reporter = reporter or Reporter()
+        self.reader_options: dict[str, Any] = {}
+        """Given to the readers of catalogues."""
+        self.prepare: list[Callable[[Event], Event]] = []
+        """Applied to each event as it is read."""
+        self.hooks: list[Callable[[Task, Settings, Hooks], Hooks]] = []
+        """Each may change the hooks of each inversion."""
+        self.engine: Callable[[Run, Iterator[Task]], Iterator[Outcome]] = one_by_one
+        """Turns tasks into saved outcomes."""
+        self.sinks: list[Sink] = []
+        self.tally = Tally()
+        self._events_read = 0
+        self._seed_path: Path | None = None
+
+    @cached_property
+    def files(self) -> EventFiles:
+        return EventFiles(self.options)
+
+    def execute(self) -> Tally:
+        """Do every event. A bad one is reported, but options that cannot be used are raised."""
+        with ExitStack() as closing:
+            for sink in self.sinks:
+                closing.callback(sink.close)
+            for outcome in self.engine(self, self.tasks()):
+                if outcome.error:
+                    self._fail(outcome.error, outcome.task)
+                else:
+                    self.tally.done += 1
+                    self.reporter.finished(outcome)
+                for sink in self.sinks:
+                    if not (self.options.recover and sink.has(outcome.task)):
+                        sink.add(outcome)
+        if not self._events_read:
+            raise InputError("the input holds no event that can be inverted")
+        if self._seed_path and self.tally.failed == self.tally.unusable:
+            self._seed_path.unlink(missing_ok=True)
+        return self.tally
+
+    def tasks(self) -> Iterator[Task]:
+        """The events that are still to do, each read only when it is asked for."""
+        self.options.settings()  # Bad options are refused before any file is touched.
+        inputs = discover(self.options)
+        if self.options.output_dir:
+            self.files.prepare(self.options.output_dir / "any")
+        if self.options.seed_by_chance and (self.options.checkpoint or self.options.recover):
+            self._seed_path = self.files.seed_path(inputs.sources[0])
+            seed = resumed_seed(self._seed_path, self.options.seed, keep=self.options.checkpoint)
+            self.options = replace(self.options, seed=seed)
+        settings = self.options.settings()
+        with reported(self.reporter, []):
+            locator = Locator(inputs, self.options)
+        for index, (event, notes) in enumerate(self._events(inputs.sources)):
+            self._events_read += 1
+            if isinstance(event, Exception):
+                self._fail(event, None)
+                continue
+            try:
+                with reported(self.reporter, notes):
+                    stem = self.files.stem(event, index)
+                    for change in self.prepare:
+                        event = change(event)
+                    event = locator.locate(selection.select(event, self.options), notes)
+                    task = Task(index, event, stem, settings, notes)
+                    reason = self._reason_to_skip(task)
+                    self.files.prepare(stem)
+            except EVENT_FAULTS as error:
+                self._fail(error, None)
+                continue
+            if reason:
+                self.tally.skipped += 1
+                self.reporter.skipped(task, reason)
+            else:
+                yield task
+
+    def invert(self, task: Task) -> Outcome:
+        """Run each of the task's models."""
+        start = time.perf_counter()
+        try:
+            with reported(self.reporter, task.notes):
+                posteriors = [
+                    inversion.run(task.event, settings, self.hooks_for(task, settings))
+                    for settings in task.settings
+                ]
+        except EVENT_FAULTS as error:
+            return Outcome(task, error=error)
+        return replace(self.outcome(task, posteriors), seconds=time.perf_counter() - start)
+
+    def hooks_for(self, task: Task, settings: Settings) -> Hooks:
+        hooks = Hooks(progress=partial(self.reporter.progress, task, settings.model))
+        if self.options.checkpoint or self.options.recover:
+            path = self.files.checkpoint_path(task.stem, settings.model)
+            checkpoint = Checkpoint(path, task.event, settings, self.options.prior)
+            write = checkpoint.write if self.options.checkpoint else None
+            hooks = replace(hooks, checkpoint=write, resume=checkpoint.read())
+        for change in self.hooks:
+            hooks = change(task, settings, hooks)
+        return PRIORS[self.options.prior](settings, hooks)
+
+    def outcome(self, task: Task, posteriors: Sequence[Posterior | Exception]) -> Outcome:
+        """Compare the task's models, and warn of any that has not converged."""
+        results = []
+        try:
+            with reported(self.reporter, task.notes):
+                for posterior in posteriors:
+                    if isinstance(posterior, Exception):
+                        return Outcome(task, error=posterior)
+                    inversion.warn_unless_converged(posterior)
+                    results.append(Result(posterior))
+        except Warning as error:
+            return Outcome(task, error=error)
+        _compare_models(results)
+        return Outcome(task, results)
+
+    def save(self, outcome: Outcome) -> Outcome:
+        """Write the outcome's files. If that fails, it becomes the outcome's error."""
+        try:
+            if not outcome.error:
+                with reported(self.reporter, outcome.task.notes):
+                    self.files.write(outcome)
+        except EVENT_FAULTS as error:
+            outcome.error = error
+        try:
+            self.files.write_log(outcome)
+        except OSError as error:
+            outcome.error = outcome.error or error
+        return outcome
+
+    def _events(self, sources: list[Any]) -> Iterator[tuple[Event | Exception, list[str]]]:
+        """Each event, or the error in its place, with the warnings that reading it gave."""
+        for source in sources:
+            events = iter_events(source, **self.reader_options)
+            while True:
+                notes: list[str] = []
+                event: Event | Exception | None
+                try:
+                    with reported(self.reporter, notes):
+                        event = next(events, None)
+                except EVENT_FAULTS as error:
+                    event = error
+                if event is None:
+                    break
+                yield event, notes
+
+    def _reason_to_skip(self, task: Task) -> str | None:
+        if self.options.recover and self._recovered(task):
+            return "it is already finished"
+        if self.options.quality is not None:
+            share = selection.fitting_percentage(task.event, self.options)
+            if share > self.options.quality:
+                return (
+                    f"{share:.3g}% of all sources fit it, and -Q allows {self.options.quality:g}%"
+                )
+        return None
+
+    def _recovered(self, task: Task) -> bool:
+        """Whether the event needs no inversion. A sink that lacks it gets the saved results."""
+        lacking = [sink for sink in self.sinks if not sink.has(task)]
+        if self.files.format is None:
+            return bool(self.sinks) and not lacking
+        results = self.files.finished(task)
+        if results:
+            _compare_models(results)
+            self.files.tidy(task)
+            for sink in lacking:
+                sink.add(Outcome(task, results))
+        return bool(results)
+
+    def _fail(self, error: Exception, task: Task | None) -> None:
+        self.tally.failed += 1
+        self.tally.unusable += not isinstance(error, OSError | ConvergenceWarning)
+        self.reporter.failure(error, task)
+
+
+def _compare_models(results: list[Result]) -> None:
+    posteriors = [result.posterior for result in results]
+    if len(results) < 2 or any(posterior.ln_evidence is None for posterior in posteriors):
+        return
+    probabilities = inversion.model_probabilities(posteriors)
+    p_dc = probabilities.get("dc")
+    # To first order, d p_DC / d ln Z is p_DC (1 − p_DC) for that model and −p_DC p for another.
+    spread = math.hypot(
+        *(
+            ((each.model == "dc") - probabilities[each.model]) * (each.ln_evidence_error or 0)
+            for each in posteriors
+        )
+    )
+    for result in results:
+        result.probability = probabilities[result.posterior.model]
+        if p_dc is not None:
+            result.posterior.p_dc, result.posterior.p_dc_error = p_dc, p_dc * spread

@@ -1,0 +1,83 @@
+"""Choosing an event's data, and judging whether it is worth inverting."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import datatypes
+from ..errors import InputError, InputWarning, quoted
+from ..event import Event, Observations
+from ..likelihood import ln_likelihood
+from .options import Options
+
+# A likelihood this far below the best, in the logarithm, is lost in a double-precision sum.
+_NEGLIGIBLE = 37.0
+
+
+def select(event: Event, options: Options) -> Event:
+    """The event with only the data types that this run uses."""
+    blocks = list(event.observations)
+    if options.data_types:
+        blocks = _asked_for(event, options.data_types)
+    relative = [block for block in blocks if block.kind == "amplitude"]
+    if relative and not options.relative:
+        blocks = [block for block in blocks if block not in relative]
+        cause = f"{_names(relative)} is left out: only a relative inversion (-e -r) uses it"
+        warnings.warn(InputWarning(cause, event.path), stacklevel=2)
+    if not any(map(len, blocks)):
+        raise InputError(f"event {quoted(event.uid)} has no observations to invert", event.path)
+    if dependent := dependent_blocks(blocks):
+        cause = (
+            f"{_names(dependent)} are not independent where one station has them all, so the "
+            "posterior is too sharp: choose among them with -i"
+        )
+        warnings.warn(InputWarning(cause, event.path), stacklevel=2)
+    return replace(event, observations=tuple(blocks))
+
+
+def _names(blocks: Sequence[Observations]) -> str:
+    return ", ".join(block.data_type for block in blocks)
+
+
+def _asked_for(event: Event, names: Sequence[str]) -> list[Observations]:
+    def named(block: Observations, name: str) -> bool:
+        return datatypes.same(block.data_type, name)
+
+    chosen = [block for block in event.observations if any(named(block, name) for name in names)]
+    if missing := [name for name in names if not any(named(block, name) for block in chosen)]:
+        has = _names(event.observations) or "none"
+        cause = f"event {quoted(event.uid)} has no {', '.join(missing)}; its data types are {has}"
+        if not chosen:
+            raise InputError(cause, event.path)
+        warnings.warn(InputWarning(cause, event.path), stacklevel=3)
+    return chosen
+
+
+def dependent_blocks(blocks: Sequence[Observations]) -> list[Observations]:
+    """Data types that use one measurement of some station twice, if there are any.
+
+    A station's three amplitudes give at most two ratios, and each phase has one polarity.
+    """
+    seen: dict[tuple[str, str], list[Observations]] = {}
+    for block in blocks if len(blocks) > 1 else ():
+        if block.kind == "amplitude":
+            continue
+        measurement = "ratio" if block.kind in ("ratio", "sp_ratio") else block.phases[0]
+        for name in dict.fromkeys(block.names):
+            group = seen.setdefault((name, measurement), [])
+            repeated = any(set(other.phases) == set(block.phases) for other in group)
+            group.append(block)
+            if repeated or len(group) > 2:
+                return group
+    return []
+
+
+def fitting_percentage(event: Event, options: Options) -> float:
+    """The share of all moment tensors whose likelihood is not negligible beside the best."""
+    tensors = np.random.default_rng(options.seed).standard_normal((options.quality_samples, 6))
+    values = ln_likelihood(event, tensors / np.linalg.norm(tensors, axis=1, keepdims=True))
+    return 100 * float(np.mean(values > values.max() - _NEGLIGIBLE))
