@@ -129,6 +129,7 @@ STATION_XML = f"""\
 </FDSNStationXML>
 """
 
+SWARM = paths.ROOT / "python" / "mtfit_rs" / "examples" / "swarm.xml"
 UNIFORM = [(0.0, 5.0)]
 MODELS = ("socal", "north", "lab1", "sgm1", "vb1")
 

@@ -15,6 +15,7 @@ from ..event import Event
 from ..posterior import Posterior
 from ..settings import Settings
 from ..summary import Summary
+from ..tabulate.solution import Solution, solution_of
 
 EVENT_FAULTS = (InputError, OSError, Warning)
 """What ends one event and lets the rest go on. A warning is raised if the caller asks for that."""
@@ -47,6 +48,11 @@ class Result:
     @cached_property
     def summary(self) -> Summary:
         return self.posterior.summary()
+
+    @cached_property
+    def solution(self) -> Solution:
+        """Its figures for a catalogue's tables."""
+        return solution_of(self.posterior, self.summary)
 
 
 @dataclass(eq=False)

@@ -75,7 +75,12 @@ class AngleGrid:
         self._flat = words[9] == "ANGLE2D"
         if self._flat:
             self._spacing[0] = 1.0
-        if (sizes < 1).any() or sizes.max() > 1e12 or (sizes % 1).any() or (self._spacing < 1e-9).any():
+        if (
+            (sizes < 1).any()
+            or sizes.max() > 1e12
+            or (sizes % 1).any()
+            or (self._spacing < 1e-9).any()
+        ):
             raise InputError("a grid needs whole counts and spacings above zero", header, line)
         self.station = station[0]
         self._place = [text.number(w, "a position", header, station_line) for w in station[1:3]]

@@ -111,6 +111,8 @@ def checked_origin(origin: Origin) -> Origin:
     if not -_HIGHEST_KM <= (origin.depth_km or 0) <= _DEEPEST_KM:
         allowed = f"from {-_HIGHEST_KM} to {_DEEPEST_KM} km"
         raise InputError(f"a depth must be {allowed}, not {origin.depth_km:g}: is it in metres?")
+    if not abs(origin.magnitude or 0) < 100:
+        raise InputError(f"{origin.magnitude:g} is not a magnitude")
     for error in (origin.horizontal_error_km, origin.vertical_error_km):
         if not 0 <= (error or 0) <= 20_100:
             raise InputError(f"a hypocentre's error must be from 0 to 20,100 km, not {error:g}")

@@ -1,0 +1,190 @@
+"""Whole catalogues: speed beside CNCHASH and SKHASH, memory, and scaling. Linux only.
+
+    python benches/catalogue.py peers NORTHRIDGE --python PEERS/bin/python
+    python benches/catalogue.py rays|scaling|picks NORTHRIDGE
+
+NORTHRIDGE is the folder of HASH's example files, whose 24 events are repeated under new IDs.
+PEERS is an environment with `cnchash` and `SKHASH`.
+"""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import cycle, islice
+from pathlib import Path
+
+import mtfit_rs as mt
+import numpy as np
+from mtfit_rs import convert
+
+MODELS = ("socal", "north", "lab1", "sgm1", "vb1")
+CORES = sorted(os.sched_getaffinity(0))
+
+# Its command does not read these files, so it gets arrays, and is timed once it is compiled.
+CNCHASH = """
+import json, sys, time
+import cnchash, numpy as np
+events = [[np.array(column) for column in event] for event in json.load(open(sys.argv[1]))]
+for event in events[:24]:
+    cnchash.run_hash(*event, num_threads=1)
+start = time.perf_counter()
+solved = sum(cnchash.run_hash(*event, num_threads=1)["success"] for event in events)
+print(time.perf_counter() - start, solved)
+"""
+
+
+def repeated(source: Path, count: int, id_column: int, folder: Path) -> Path:
+    events, lines = [], []
+    for line in source.read_text().splitlines():
+        lines.append(line)
+        if not line[:4].strip():
+            events.append(lines)
+            lines = []
+    path = folder / f"{count}-{source.name}"
+    with open(path, "w") as file:
+        for uid, (first, *picks, _) in enumerate(islice(cycle(events), count), 1):
+            first = f"{first[: id_column - 1]}{uid:16}{first[id_column + 15 :]}"
+            print(first, *picks, f"{uid:72}", sep="\n", file=file)
+    return path
+
+
+def measure(command: list[object], cores: int = 1) -> tuple[float, float, str]:
+    """Seconds for the whole process, its peak megabytes, and its output."""
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+            preexec_fn=lambda: os.sched_setaffinity(0, CORES[:cores]),
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status:
+            sys.exit(f"failed: {' '.join(map(str, command))}")
+        output.seek(0)
+        return seconds, usage.ru_maxrss / 1024, output.read()
+
+
+def ours(label: str, picks: Path, *flags: object, cores: int = 1) -> float:
+    """Prints a line, and returns seconds an event."""
+    table = picks.with_suffix(".summary")
+    command = [sys.executable, "-m", "mtfit_rs", picks, "--format", "none", "--summary", table]
+    seconds, megabytes, _ = measure([*command, "--seed", 1, *flags], cores)
+    with open(table) as file:
+        converged = [row["converged"] == "True" for row in csv.DictReader(file)]
+    each = seconds / len(converged)
+    print(
+        f"{label:34}{seconds:7.1f} s {1000 * each:8.2f} ms an event {megabytes:5.0f} MB  "
+        f"{sum(converged)} of {len(converged)} converged",
+        flush=True,
+    )
+    return each
+
+
+def peers(args: argparse.Namespace, folder: Path) -> None:
+    reversals, source = args.northridge / "scsn.reverse", args.northridge / "north1.phase"
+    picks = repeated(source, args.events, 123, folder)
+    each = ours("mtfit-rs", picks, "--dc", "--reversals", reversals)
+
+    blocks = [
+        e.observations[0] for e in mt.read_events(picks, reversals=reversals, max_distance=120)
+    ]
+    arrays = [
+        (b.azimuth, 180 - b.takeoff, b.measured.astype(int), (b.mispick > 0.1).astype(int))
+        for b in blocks
+    ]
+    (folder / "events.json").write_text(json.dumps(arrays, default=np.ndarray.tolist))
+    seconds, solved = measure([args.python, "-c", CNCHASH, folder / "events.json"])[2].split()[-2:]
+    compare(f"CNCHASH, {solved} solved", float(seconds) / args.events, each)
+
+    settings = {
+        "input_format": "hash1",
+        "fpfile": repeated(source, args.skhash_events, 123, folder),
+        "plfile": reversals,
+        "outfile1": folder / "skhash.csv",
+        "num_cpus": 1,
+    }
+    (folder / "control.txt").write_text("".join(f"${k}\n{v}\n\n" for k, v in settings.items()))
+    program = args.python.with_name("SKHASH")
+    seconds = measure([program, folder / "control.txt"])[0] - measure([program, "--help"])[0]
+    compare(f"SKHASH, {args.skhash_events} events", seconds / args.skhash_events, each)
+
+
+def compare(label: str, theirs: float, each: float) -> None:
+    print(
+        f"{label:43} {1000 * theirs:8.2f} ms an event: {theirs / each:.1f} times ours", flush=True
+    )
+
+
+def rays(args: argparse.Namespace, folder: Path) -> None:
+    files = args.northridge
+    flags = ["--dc", "--reversals", files / "scsn.reverse", "--stations", files / "scsn.stations"]
+    flags += [f"--velocity-model={files}/vz.{name}" for name in MODELS]
+    picks = repeated(files / "north2.phase", args.events, 150, folder)
+    ours("traced, one model", picks, *flags, "--ray-samples", 1)
+    ours("traced, 30 samples of five models", picks, *flags)
+    flags += ["--amplitudes", files / "north3.amp", "--corrections", files / "north3.statcor"]
+    original = folder / "north2.phase"
+    original.write_bytes((files / "north2.phase").read_bytes())
+    ours("the same with S/P ratios", original, *flags)
+
+
+def scaling(args: argparse.Namespace, folder: Path) -> None:
+    flags = ["--reversals", args.northridge / "scsn.reverse"]
+    usual, large = (
+        repeated(args.northridge / "north1.phase", count, 123, folder)
+        for count in (args.events, 10 * args.events)
+    )
+    ours("one core", usual, "--dc", *flags)
+    ours("one core, full tensor", usual, *flags)
+    ours("one core, ten times the events", large, "--dc", *flags)
+    ours(f"{len(CORES)} threads", large, "--dc", *flags, cores=len(CORES))
+    ours(f"{len(CORES)} MPI ranks", large, "--dc", *flags, "-M", cores=len(CORES))
+
+
+def picks(args: argparse.Namespace, folder: Path) -> None:
+    """Synthetic events whose picks are wrong as often as their weights say."""
+    random = np.random.default_rng(1)
+    tensor = convert.to_matrix(convert.from_plane(40, 75, 10))
+    for count in (40, 400, 4000):
+        path = folder / f"{count}.csv"
+        with open(path, "w") as file:
+            print("event_id,station,azimuth,takeoff,polarity", file=file)
+            for uid in range(args.events // 20):
+                azimuth, takeoff, weight = random.uniform([0, 40, 0.1], [360, 170, 1], (count, 3)).T
+                ray = convert.from_axis(azimuth, 90 - takeoff)
+                sign = np.sign(
+                    np.einsum("ni,ij,nj->n", ray, tensor, ray) + random.normal(0, 0.1, count)
+                )
+                sign[random.random(count) < 0.5 - 0.45 * weight] *= -1
+                for index, row in enumerate(zip(azimuth, takeoff, sign * weight, strict=True)):
+                    print(uid, f"S{index}", *np.round(row, 2), sep=",", file=file)
+        ours(f"{count} picks an event", path, "--dc")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (peers, rays, scaling, picks)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("northridge", type=Path)
+    parser.add_argument("--python", type=Path, help="the peers' interpreter")
+    parser.add_argument("--events", type=int, default=1000)
+    parser.add_argument("--skhash-events", type=int, default=48)
+    args = parser.parse_args()
+    if args.part == "peers" and not args.python:
+        parser.error("peers needs --python")
+    with tempfile.TemporaryDirectory() as folder:
+        parts[args.part](args, Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Running across machines: MPI ranks, and jobs for PBS and Slurm."""
