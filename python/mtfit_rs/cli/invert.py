@@ -14,7 +14,7 @@ from .parser import Parser
 if TYPE_CHECKING:
     from ..batch import Tally
 
-GROUPS: tuple[str, ...] = ()
+GROUPS: tuple[str, ...] = ("catalogue_flags", "cluster_flags")
 """Modules here with further flags. Each has `add_flags(parser)`, which must import nothing slow,
 and `configure(args, run) -> int | None`, which may change the run, or end with an exit status."""
 

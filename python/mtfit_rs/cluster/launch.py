@@ -1,0 +1,43 @@
+"""Starting `mpiexec`, or finding that this process already runs under it."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import InputError
+
+# MPICH and Intel MPI, Open MPI, and Slurm's PMIx.
+_RANK_VARIABLES = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "PMIX_RANK")
+
+
+def rank() -> int | None:
+    """This process's rank, if a launcher started it."""
+    stated = (os.environ.get(name, "") for name in _RANK_VARIABLES)
+    return next((int(value) for value in stated if value.isdecimal()), None)
+
+
+def command(words: Sequence[str]) -> list[str]:
+    """`mtfit-rs` with these arguments. -P keeps the data's folder off the import path."""
+    return [sys.executable, "-P", "-m", "mtfit_rs", "invert", *words]
+
+
+def start(ranks: int, words: Sequence[str]) -> int:
+    """Run `mtfit-rs` on so many ranks, and return the launcher's exit status."""
+    if importlib.util.find_spec("mpi4py") is None:
+        raise ModuleNotFoundError(name="mpi4py")
+    # An MPI from a wheel lies beside the interpreter, and is the one that mpi4py loads.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
+    launcher = shutil.which("mpiexec", path=path) or shutil.which("mpirun", path=path)
+    if launcher is None:
+        raise InputError("-M needs mpiexec: load the cluster's MPI, or pip install mpich")
+    with subprocess.Popen([launcher, "-n", str(ranks), *command(words)]) as job:
+        try:
+            return job.wait()
+        finally:
+            job.terminate()
