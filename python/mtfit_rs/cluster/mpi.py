@@ -51,7 +51,15 @@ class Rank:
     def lead(self) -> None:
         """Rank 0: take over the run, which the caller then executes."""
         self._run.engine = self._lead
-        atexit.register(self._dismiss)
+        atexit.register(self.dismiss)
+
+    def dismiss(self) -> None:
+        """Rank 0, after the run. Ranks still at work cannot be told, and end when it exits."""
+        if self._listening and not any(other.busy for other in self._others):
+            self._listening = False
+            for rank in range(1, self._world.size):
+                self._world.send(None, rank)
+            self._world.leave()
 
     def serve(self) -> None:
         """Any other rank: do as rank 0 says, until it says to stop."""
@@ -135,13 +143,6 @@ class Rank:
             return tasks
         settings = tuple(replace(each, threads=self._threads) for each in tasks[0].settings)
         return [replace(task, settings=settings) for task in tasks]
-
-    def _dismiss(self) -> None:
-        """Ranks that are still at work cannot be told, so they are ended when this one exits."""
-        if self._listening and not any(other.busy for other in self._others):
-            for rank in range(1, self._world.size):
-                self._world.send(None, rank)
-            self._world.leave()
 
 
 class _Remote:
