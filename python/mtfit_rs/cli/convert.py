@@ -154,3 +154,5 @@ def _print_one(values: dict[str, float]) -> None:
     for title, template in _LINES:
         with suppress(KeyError):
             console.say(f"{title:<19}{template.format_map(values)}")
+    if values["dc"] == 0:
+        console.note("Two eigenvalues are equal, so their axes and the planes are not unique.")

@@ -66,7 +66,8 @@ def describe(
         biaxes = convert.to_biaxes(tensors, stiffness)
         for number, axis in enumerate(biaxes.axes.swapaxes(0, 1), start=1):
             add((f"biaxis{number}_trend", f"biaxis{number}_plunge"), convert.to_axis(axis))
-        add(biaxes._fields[1:], biaxes[1:])
+        columns["explosion"] = _without_rounding(np.c_[biaxes.explosion, tensors])[:, 0]
+        columns["area_displacement"] = biaxes.area_displacement
 
     # A given column that shares a name with one of ours is kept beside it.
     ours = {text.key(name) for name in columns}
