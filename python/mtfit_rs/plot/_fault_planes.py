@@ -80,6 +80,11 @@ def fault_planes(
     return ax
 
 
+def _ties_broken(tensors: Floats) -> Floats:
+    """Spread the axes of equal eigenvalues evenly, which would else follow the compass."""
+    return tensors if len(tensors) == 1 else np.random.default_rng(0).normal(tensors, 1e-5)
+
+
 def _draw_ensemble(
     ax: Axes, view: View, samples: Samples, count: int, steps: int, cmap: str | Colormap | None
 ) -> None:
@@ -92,7 +97,7 @@ def _draw_ensemble(
         colors = _style.colormap(cmap)(np.searchsorted(merit, merit, side="right") / len(merit))
     # A sample drawn once with twice the weight is as dark as two drawn over each other.
     colors[:, 3] = 1 - np.exp(-weights * (25 if cmap is None else 90))
-    normals, width = nodal_planes(samples.tensors[kept]), _style.line_width(0.5)
+    normals, width = nodal_planes(_ties_broken(samples.tensors[kept])), _style.line_width(0.5)
     view.planes(ax, normals, steps, colors=np.repeat(colors, 2, axis=0), lw=width, zorder=1)
     if len(samples) > 1:
         _style.key(ax, "samples", color=colors[len(colors) // 2, :3], lw=width)
@@ -107,7 +112,7 @@ def _draw_pair(ax: Axes, view: View, tensor: Floats, name: str, steps: int, **st
 
 def _draw_axis_regions(ax: Axes, view: View, samples: Samples, steps: int) -> None:
     kept, weights = draws(samples.weights, _AXIS_SAMPLES)
-    frames = convert.to_eigen(samples.tensors[kept]).axes
+    frames = convert.to_eigen(_ties_broken(samples.tensors[kept])).axes
     for (name, color), vectors in zip(
         _AXIS_COLORS.items(), (frames[:, 0], frames[:, 2]), strict=True
     ):
@@ -135,7 +140,7 @@ def _draw_region(ax: Axes, view: View, density: AxisDensity, color: str, steps: 
 def _letter(ax: Axes, view: View, name: str, vectors: Floats, weights: Floats, color: str) -> None:
     """Name a cloud of axes: at its centre, or beside it if the letter would hide it."""
     centre = principal_frame(vectors, weights)[2]
-    is_tight = weights @ np.abs(vectors @ centre) > np.cos(np.radians(10))
+    is_tight = weights @ (np.abs(vectors @ centre) > np.cos(np.radians(10))) > 0.4
     end = view.axis_ends(centre)[0]
     inward = np.array([view.discs[0].centre, 1e-9]) - end
     offset = inward / np.linalg.norm(inward) * _style.font_size(0.8) * is_tight

@@ -10,15 +10,14 @@ from matplotlib.axes import Axes
 from .._types import Floats
 from ..errors import InputError
 from ..event import Observations
+from ..fits import coefficients
 from ..posterior import Posterior
 from . import _style
 from ._figure import given_or_new
-from ._samples import Samples, draws, quantiles
-from ._sphere import coefficients
+from ._samples import draws, quantiles
 from ._stations import leaning
 
 _PREDICTIONS = 2_000_000
-_OUTLYING_DEVIATIONS = 3
 _MAX_NAMED = 6
 _MAX_TICKS = 32
 _TINY = 1e-12
@@ -38,13 +37,13 @@ def _blocks(posterior: Posterior, *kinds: str) -> list[Observations]:
     return [block for block in observations if block.kind in kinds and len(block)]
 
 
-def _amplitudes(samples: Samples, block: Observations, *phases: str) -> tuple[list[Floats], Floats]:
+def _amplitudes(
+    posterior: Posterior, block: Observations, *phases: str
+) -> tuple[list[Floats], Floats]:
     """For each phase a row of amplitudes for each station, and the columns' weights."""
-    kept, weights = draws(samples.weights, min(2000, _PREDICTIONS // len(block)))
-    tensors = samples.tensors[kept].T
-    return [
-        coefficients(phase, block.azimuth, block.takeoff) @ tensors for phase in phases
-    ], weights
+    kept, weights = draws(posterior.weights, min(2000, _PREDICTIONS // len(block)))
+    places, tensors = posterior.event and posterior.event.locations, posterior.samples[kept].T
+    return [coefficients(block, phase, places) @ tensors for phase in phases], weights
 
 
 def _intervals(values: Floats, weights: Floats) -> Floats:
@@ -54,45 +53,46 @@ def _intervals(values: Floats, weights: Floats) -> Floats:
     )
 
 
-def _ln_ratios(samples: Samples, block: Observations) -> tuple[Floats, Floats, Floats]:
-    """The observed logarithms, their deviations, and `_intervals` of the modelled ones."""
+def _ln_ratios(posterior: Posterior, block: Observations) -> tuple[Floats, Floats]:
+    """The deviations of the observed logarithms, and `_intervals` of the modelled ones."""
     if block.kind == "sp_ratio":
-        (sh, sv, under), weights = _amplitudes(samples, block, "SH", "SV", "P")
-        over, observed, error = np.hypot(sh, sv), block.measured, block.error * np.log(10)
+        (sh, sv, under), weights = _amplitudes(posterior, block, "SH", "SV", "P")
+        over, error = np.hypot(sh, sv), block.error * np.log(10)
     else:
-        (over, under), weights = _amplitudes(samples, block, *block.phases)
-        observed = np.abs(block.measured[:, 0] / block.measured[:, 1])
+        (over, under), weights = _amplitudes(posterior, block, *block.phases)
         error = np.hypot(*(block.error / block.measured).T)
     modelled = np.log((np.abs(over) + _TINY) / (np.abs(under) + _TINY))
-    return np.log(observed), np.minimum(error, 50), _intervals(modelled, weights)
+    return np.minimum(error, 50), _intervals(modelled, weights)
 
 
 def ratios(posterior: Posterior, ax: Axes | None = None) -> Axes:
     """Draw each observed amplitude ratio, ±1σ, against the posterior's median and 68% interval.
 
-    The stations that lie furthest past three deviations are named.
+    The worst of the summary's suspect ratios are named.
     """
-    blocks, samples = ratio_blocks(posterior), Samples.of(posterior)
+    blocks = ratio_blocks(posterior)
     if not blocks:
         raise InputError("this result holds no amplitude ratios")
     ax = given_or_new(ax)
     outliers: list[tuple[Any, ...]] = []
     reach: list[float] = []
-    for index, block in enumerate(blocks):
-        observed, error, (median, low, high, _, _) = _ln_ratios(samples, block)
+    fits = [fit for fit in posterior.summary().fits if fit.observations in blocks]
+    for index, fit in enumerate(fits):
+        block = fit.observations
+        error, (median, low, high, _, _) = _ln_ratios(posterior, block)
         color, marker = (ring[index % len(ring)] for ring in (_style.SERIES, _style.MARKERS))
-        x, y = np.exp(median), np.exp(observed)
+        x, y = np.exp(median), fit.observed
         bars: dict[str, Any] = {"color": color, "lw": _style.line_width(0.6), "alpha": 0.6}
         ax.hlines(y, np.exp(low), np.exp(high), **bars)
         ax.vlines(x, y * np.exp(-error), y * np.exp(error), **bars)
         size, name = _style.marker_size(0.9), "/".join(block.phases)
         ax.plot(x, y, marker, ms=size, color=color, mec="white", mew=size / 12, label=name)
-        deviations = np.abs(observed - median) / np.hypot(error, (high - low) / 2 + _TINY)
-        outliers += zip(deviations, x, y, block.names, strict=True)
-        reach += [*median, *observed]
-    for deviation, *point, name in sorted(outliers, reverse=True)[:_MAX_NAMED]:
-        if deviation > _OUTLYING_DEVIATIONS:
-            _name(ax, point, name)
+        outliers += [
+            (abs(fit.misfit[i]), x[i], y[i], block.names[i]) for i in np.flatnonzero(fit.suspect)
+        ]
+        reach += [*median, *np.log(y)]
+    for _, *point, name in sorted(outliers, reverse=True)[:_MAX_NAMED]:
+        _name(ax, point, name, (-3, 2) if point[1] > point[0] else (3, -2))
 
     limits = tuple(np.exp(np.array([min(reach) - 0.7, max(reach) + 0.7])))
     ax.plot(limits, limits, color=_style.GREY, lw=_style.line_width(0.6), zorder=0)
@@ -117,13 +117,13 @@ def polarities(posterior: Posterior, ax: Axes | None = None) -> Axes:
 
     The worst fit comes first. Below zero, the posterior disagrees with the pick.
     """
-    blocks, samples = polarity_blocks(posterior), Samples.of(posterior)
+    blocks = polarity_blocks(posterior)
     if not blocks:
         raise InputError("this result holds no polarities")
     ax = given_or_new(ax, (6, 4))
     names, parts = [], []
     for block in blocks:
-        (amplitudes,), weights = _amplitudes(samples, block, *block.phases)
+        (amplitudes,), weights = _amplitudes(posterior, block, *block.phases)
         signs = np.sign(leaning(block, block.phases[0]))
         parts.append(_intervals((signs[:, None] * amplitudes)[signs != 0], weights))
         suffix = "" if block.phases == ("P",) else f" {block.phases[0]}"
@@ -153,7 +153,7 @@ def polarities(posterior: Posterior, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _name(ax: Axes, point: Any, name: str, offset: Any = (3, 2), **style: Any) -> None:
+def _name(ax: Axes, point: Any, name: str, offset: Any, **style: Any) -> None:
     text = "\n".join(_style.plain(line, 24) for line in name.split("\n"))
     _style.label(
         ax, point, text, offset, color=_style.VERMILLION, fontsize=_style.font_size(0.75), **style

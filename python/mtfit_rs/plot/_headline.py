@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+import numpy as np
 from matplotlib.axes import Axes
 
-from .. import convert
 from ..posterior import Posterior
+from ..summary import Summary
 from . import _style
 from ._style import signed
 
@@ -29,20 +32,84 @@ def subtitle(posterior: Posterior) -> str:
     return "  ·  ".join(_style.plain(part) for part in parts if part)
 
 
-def rows(posterior: Posterior) -> list[tuple[str, str]]:
+def origin(posterior: Posterior) -> str:
+    """When and where, as far as the event's file said."""
+    place = posterior.event.origin if posterior.event else None
+    if place is None:
+        return ""
+    parts = [f"{place.time:%Y-%m-%d %H:%M:%S}"] if place.time else []
+    if place.latitude is not None and place.longitude is not None:
+        parts.append(f"{signed(place.latitude, 3)}°, {signed(place.longitude, 3)}°")
+    if place.depth_km is not None:
+        parts.append(f"{signed(place.depth_km, 1)} km deep")
+    if place.magnitude is not None:
+        parts.append(f"M {signed(place.magnitude, 1)}")
+    return "  ·  ".join(parts)
+
+
+def rows(posterior: Posterior, summary: Summary) -> list[tuple[str, str]]:
     """A name and its value, for each line of the table."""
-    table = [
-        (f"Plane {number}", "strike {}°   dip {}°   rake {}°".format(*map(signed, plane)))
-        for number, plane in enumerate(convert.to_planes(posterior.best), start=1)
-    ]
-    shares = (signed(100 * share) for share in convert.to_shares(posterior.best))
-    table.append(("Shares", "ISO {}%   CLVD {}%   DC {}%".format(*shares)))
+    source = _source_rows(summary, posterior.model != "dc" or posterior.algorithm == "transdmcmc")
+    return [*source, *_fit_rows(summary), *_run_rows(posterior)]
+
+
+def _source_rows(summary: Summary, has_type: bool) -> Iterator[tuple[str, str]]:
+    def angle(value: object) -> str:
+        return signed(value, 1 if summary.kagan68 < 3 else 0) + "°"
+
+    central = summary.central
+    for number, plane in enumerate(central.planes, start=1):
+        yield f"Plane {number}", "strike {}   dip {}   rake {}".format(*map(angle, plane))
+    axes = (
+        f"{name} {signed(trend)}°/{signed(plunge)}°"
+        for name, (trend, plunge) in central.axes.items()
+    )
+    yield "Axes, trend/plunge", "   ".join(axes)
+    yield (
+        "Kagan angle",
+        f"68% within {angle(summary.kagan68)},  95% within {angle(summary.kagan95)}",
+    )
+    if has_type:
+        for name, part in (("γ", summary.gamma), ("δ", summary.delta)):
+            yield (
+                f"{name}, median",
+                f"{angle(part.median)}   (95%: {angle(part.low95)} to {angle(part.high95)})",
+            )
+        shares = (signed(100 * part.median) for part in (summary.iso, summary.clvd, summary.dc))
+        yield "Shares, median", "ISO {}%   CLVD {}%   DC {}%".format(*shares)
+    if len(summary.modes) > 1:
+        chances = [f"{mode.probability:.0%}" for mode in summary.modes]
+        yield f"{len(chances)} separate modes", _listed(chances, 6)
+
+
+def _fit_rows(summary: Summary) -> Iterator[tuple[str, str]]:
+    polarities = [fit for fit in summary.fits if fit.observations.kind.startswith("polarity")]
+    if read := sum(np.count_nonzero(fit.observed) for fit in polarities):
+        wrong = sum(np.sum(fit.observed * fit.modelled < 0) for fit in polarities)
+        yield "Polarity misfits", f"{wrong:,} of {read:,}"
+    suspects = dict.fromkeys(
+        _style.plain(fit.observations.names[index], 10)
+        for fit in summary.fits
+        for index in np.flatnonzero(fit.suspect)
+    )
+    if suspects:
+        yield "Suspect stations", _listed(list(suspects), 3)
+
+
+def _run_rows(posterior: Posterior) -> Iterator[tuple[str, str]]:
     if posterior.ln_evidence is not None:
-        table.append(("ln Z", _with_error(posterior.ln_evidence, posterior.ln_evidence_error)))
+        yield "Evidence, ln Z", _with_error(posterior.ln_evidence, posterior.ln_evidence_error)
     if posterior.p_dc is not None:
-        table.append(("P(double couple)", _with_error(posterior.p_dc, posterior.p_dc_error)))
-    table.append(("Effective samples", f"{posterior.ess:,.0f}"))
-    return table
+        yield "P(double couple)", _with_error(posterior.p_dc, posterior.p_dc_error)
+    r_hat = posterior.diagnostics.get("r_hat")
+    yield (
+        "Effective samples",
+        f"{posterior.ess:,.0f}" + (f"   (R-hat {r_hat:.3f})" if r_hat else ""),
+    )
+
+
+def _listed(items: list[str], most: int) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def _with_error(value: float, error: float | None) -> str:
@@ -55,7 +122,7 @@ def draw_table(ax: Axes, table: list[tuple[str, str]]) -> None:
     ax.set_axis_off()
     for line, (name, value) in enumerate(table):
         ax.text(0, line + 0.55, name, va="center", color=_style.GREY, **_style.AS_TYPED)
-        ax.text(0.31, line + 0.55, value, va="center", color=_style.INK, **_style.AS_TYPED)
+        ax.text(0.32, line + 0.55, value, va="center", color=_style.INK, **_style.AS_TYPED)
     ax.hlines(
         range(len(table) + 1), 0, 1, color=_style.FAINT, lw=_style.line_width(0.4), clip_on=False
     )

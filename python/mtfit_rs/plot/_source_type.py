@@ -39,7 +39,7 @@ TYPES = {
 
 _SCATTERED = 5_000
 _BINNED_IN_HEXAGONS = 200_000
-_SAME_POINT = 1e-5
+_SAME_POINT = 2e-6  # Of a diagram's size: single precision, with room to spare.
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ def draw_samples(
         }
         ax.plot(*diagram.locate(samples.best), "*", zorder=8, label="best", **star)
     if legend:
-        _style.legend_below(ax, columns=3 if weights.sum() > 0.999 else 2)
+        _style.legend_below(ax, columns=3 if weights.sum() > 0.999 else 1 + weights.any())
 
 
 def _draw_pure_types(
@@ -149,10 +149,10 @@ def _draw_pure_types(
     """
     for name in ("DC", "+CLVD", "−CLVD"):
         point = diagram.place(TYPES[name])
-        there = np.abs(points - point).max(axis=1) < _SAME_POINT
-        if (share := weights[there].sum()) > 0.001:
+        there = np.abs(points - point).max(axis=1) < _SAME_POINT * diagram.outline[:, 1].max()
+        if (share := weights[there].sum()) > 0.005:
             size = _style.marker_size(0.8 + 1.2 * np.sqrt(share))
-            text = f"exactly {name}: {share:.0%}" if share >= 0.01 else f"exactly {name}: <1%"
+            text = f"exactly {name}: {share:.0%}"
             ax.plot(*point, "o", ms=size, color=color, mec="white", zorder=7, label=text)
             weights = np.where(there, 0, weights)
     return weights

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 
-from .. import convert
+from .. import _core, convert
 from .._types import Floats
 from . import _style
 from ._samples import divisions
@@ -32,12 +32,7 @@ def rays(azimuth: Floats, takeoff: Floats) -> Floats:
 
 def coefficients(phase: str, azimuth: Floats, takeoff: Floats) -> Floats:
     """Six-vectors whose product with a tensor is the phase's amplitude on each ray."""
-    ray = rays(azimuth, takeoff)
-    if phase == "SH":
-        motion = convert.from_axis(azimuth + 90, 0)
-    else:
-        motion = rays(azimuth, takeoff + 90) if phase == "SV" else ray
-    return convert.from_matrix(motion[..., :, None] * ray[..., None, :])
+    return _core.radiation(phase, np.ravel(azimuth), np.ravel(takeoff)).reshape(*azimuth.shape, 6)
 
 
 def great_circles(normals: Floats, side: int = 1, steps: int = 90) -> Floats:

@@ -106,7 +106,7 @@ def draw_cloud(ax: Axes, view: View, locations: Locations) -> None:
 
 
 def draw_stations(
-    ax: Axes, view: View, stations: Stations, phase: str, tensor: Floats | None, names: bool
+    ax: Axes, view: View, stations: Stations, phase: str, tensor: Floats, names: bool
 ) -> None:
     """Filled circles for up and open ones for down, ringed where they disagree with `tensor`."""
     points, folded = view.place(rays(stations.azimuth, stations.takeoff))
@@ -132,31 +132,31 @@ def draw_stations(
     if not read.all():
         _style.key(ax, "no polarity", marker="+", ms=size, mew=1.3 * edge, color=unread, ls="")
 
-    if tensor is not None:
-        amplitude = coefficients(phase, stations.azimuth, stations.takeoff) @ tensor
-        if (misfit := amplitude * stations.polarity < -NODAL).any():
-            circle.update(ms=1.9 * size, mec=_style.VERMILLION, mew=1.7 * edge)
-            ax.plot(*points[misfit].T, mfc="none", zorder=8, label="misfit", **circle)
+    amplitude = coefficients(phase, stations.azimuth, stations.takeoff) @ tensor
+    if (misfit := amplitude * stations.polarity < -NODAL).any():
+        circle.update(ms=1.9 * size, mec=_style.VERMILLION, mew=1.7 * edge)
+        ax.plot(*points[misfit].T, mfc="none", zorder=10, label="misfit", **circle)
     if names:
-        write_names(ax, points, stations.names, size)
+        write_names(ax, points, stations.names, size * np.where(misfit, 1.9, 1))
 
 
-def write_names(ax: Axes, points: Floats, names: Sequence[str], marker: float) -> None:
+def write_names(ax: Axes, points: Floats, names: Sequence[str], markers: Floats) -> None:
     """Put each name on whichever side of its marker has the most room."""
     ax.apply_aspect()
     to_points = 72 / ax.figure.dpi
     places = ax.transData.transform(points) * to_points
     height = _style.font_size(0.7)
     sides = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-    offsets = sides / np.linalg.norm(sides, axis=1, keepdims=True) * (0.5 * marker + 2)
+    ways = sides / np.linalg.norm(sides, axis=1, keepdims=True)
     letters = [cast(Annotation, text).xy for text in ax.texts if text.get_gid() == "axis"]
     centres = np.vstack([places, ax.transData.transform(np.reshape(letters, (-1, 2))) * to_points])
-    halves = np.full_like(centres, marker / 2)
-    halves[len(places) :] = height
+    halves = np.full_like(centres, height)
+    halves[: len(places)] = markers[:, None] / 2
     first = {name: index for index, name in reversed(list(enumerate(names)))}
     for index in sorted(first.values())[:_MAX_NAMES]:
         text = _style.plain(names[index], 24)
         half = np.array([0.33 * height * len(text), 0.55 * height])
+        offsets = ways * (markers[index] / 2 + 1.5)
         options = places[index] + offsets + sides * half
         overlap = np.maximum(half + halves - np.abs(options[:, None] - centres), 0).prod(axis=-1)
         side = int(np.argmin(overlap.sum(axis=1)))

@@ -131,7 +131,7 @@ def legend_below(ax: Axes, columns: int = 3, drop: float = 0.0) -> None:
         names,
         loc="upper center",
         bbox_to_anchor=(0.5, -drop),
-        ncols=columns,
+        ncols=2 if len(names) == 4 else columns,
         frameon=False,
         fontsize=font_size(0.9),
         borderaxespad=0.2,

@@ -23,9 +23,9 @@ _PANELS = {
     "narrow lune": (5.15, 3.42, 1.6, 2.35),
     "close-up": (6.48, 4.98, 0.7, 0.75),
     "fit": (0.52, 0.45, 2.55, 2.15),
-    "numbers": (3.5, 0.05, 4.0, 2.6),
+    "numbers": (3.5, 0.05, 4.0, 2.75),
 }
-_MAX_NAMES = 25
+_MAX_NAMES = 30
 
 
 def summary(posterior: Posterior, figure: Figure | None = None) -> Figure:
@@ -36,6 +36,7 @@ def summary(posterior: Posterior, figure: Figure | None = None) -> Figure:
     if figure is None:
         with mpl.rc_context(_style.PAPER):
             return summary(posterior, new_figure(SIZE, on_screen=True))
+    found, event = posterior.summary(), posterior.event
     figure.set_layout_engine("none")
 
     def panel(name: str) -> Axes:
@@ -47,18 +48,21 @@ def summary(posterior: Posterior, figure: Figure | None = None) -> Figure:
         style |= {"fontsize": _style.font_size(size), **_style.AS_TYPED}
         figure.text(x / SIZE[0], y / SIZE[1], text, **style)  # type: ignore[arg-type]
 
-    write(0.05, 6.38, _style.plain(posterior.uid) or "Source", 1.5, weight="bold")
+    write(0.05, 6.38, _style.plain(posterior.uid, 45) or "Source", 1.5, weight="bold")
     write(0.05, 6.2, _headline.subtitle(posterior), color=_style.GREY)
+    write(7.5, 6.2, _headline.origin(posterior), color=_style.GREY, ha="right")
     if not posterior.converged:
-        write(7.5, 6.2, "NOT CONVERGED", weight="bold", color=_style.VERMILLION, ha="right")
+        write(7.5, 6.38, "NOT CONVERGED", weight="bold", color=_style.VERMILLION, ha="right")
 
-    blocks = posterior.event.observations if posterior.event else ()
+    blocks = event.observations if event else ()
     few = len({name for block in blocks for name in block.names}) <= _MAX_NAMES
-    write(0.05, 5.87, "(a) Best source", weight="bold")
-    beachball(posterior, panel("mechanism"), axes=True, names=few)
-    write(2.6, 5.87, "(b) Planes and axes", weight="bold")
+    write(0.05, 5.91, "(a) Central source", weight="bold")
+    beachball(
+        found.central.tensor, panel("mechanism"), stations=event or False, axes=True, names=few
+    )
+    write(2.6, 5.91, "(b) Planes and axes", weight="bold")
     fault_planes(posterior, panel("planes"))
-    write(5.15, 5.87, "(c) Source type", weight="bold")
+    write(5.15, 5.91, "(c) Source type", weight="bold")
     if close_up(posterior, lambda: panel("close-up")):
         lune(posterior, panel("narrow lune"))
     else:
@@ -70,5 +74,5 @@ def summary(posterior: Posterior, figure: Figure | None = None) -> Figure:
     elif _fit.polarity_blocks(posterior):
         write(0.05, 2.72, "(d) Polarities", weight="bold")
         _fit.polarities(posterior, panel("fit"))
-    _headline.draw_table(panel("numbers"), _headline.rows(posterior))
+    _headline.draw_table(panel("numbers"), _headline.rows(posterior, found))
     return figure

@@ -61,7 +61,7 @@ def _draw_steps(ax: Axes, chains: list[Floats], quantity: str) -> None:
     stride = max(sum(map(len, chains)) // _POINTS, 1)
     for index, values in enumerate(chains):
         steps = np.arange(0, len(values), stride)
-        width = _style.line_width(0.4 if len(steps) > 500 else 0.9)
+        width = _style.line_width(0.4 if len(steps) * len(chains) > 1000 else 0.9)
         name = f"chain {index + 1}"
         ax.plot(steps, values[::stride], color=_color(index), lw=width, alpha=0.7, label=name)
     ax.set(xlabel="stored step", ylabel=_QUANTITIES[quantity])
