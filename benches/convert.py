@@ -11,7 +11,6 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-
 from mtfit_rs import convert
 
 # Each runs in its own process, on a file of tensors, and prints its seconds.

@@ -5,10 +5,9 @@ import time
 from functools import partial
 from pathlib import Path
 
+import mtfit_rs as mt
 import numpy as np
 from matplotlib.figure import Figure
-
-import mtfit_rs as mt
 from mtfit_rs import convert, plot
 
 COUNT = 1_000_000

@@ -9,11 +9,10 @@ import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from matplotlib.figure import Figure
-from PIL import Image
-
 import mtfit_rs as mt
+from matplotlib.figure import Figure
 from mtfit_rs import convert, plot
+from PIL import Image
 
 
 def gallery(events: Path) -> Figure:
@@ -30,7 +29,7 @@ def gallery(events: Path) -> Figure:
         "Beachball": lambda ax: plot.beachball(fault, ax, names=True, axes=True),
         "Location uncertainty": lambda ax: plot.beachball(krafla, ax, planes=True),
         "Fault planes": lambda ax: plot.fault_planes(fault, ax),
-        "SH amplitude": lambda ax: plot.beachball(tensor, ax, phase="SH", cmap="RdBu_r"),
+        "SH amplitude": lambda ax: plot.beachball(tensor, ax, phase="SH", cmap="RdBu"),
         "Riedesel-Jordan": lambda ax: plot.riedesel_jordan(tensor, ax),
         "Radiation pattern": lambda ax: plot.radiation(tensor, ax, axes=True),
         "Hudson u-v": lambda ax: plot.hudson(krafla, ax),

@@ -2,15 +2,14 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
+import mtfit_rs as mt
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
-from numpy.testing import assert_allclose
-
-import mtfit_rs as mt
 from mtfit_rs import convert, plot
 from mtfit_rs.plot.report import write_figures
+from numpy.testing import assert_allclose
 from paths import EVENTS
 
 

@@ -94,7 +94,7 @@ def draw(name: str, ax: Axes, source: Any, options: Mapping[str, Any]) -> set[st
     keywords: dict[str, Any] = {}
     if name == "radiation" and bare(given.get("projection", "3d")) != "3d":
         # Laid flat, a radiation pattern is a beachball shaded by amplitude.
-        function, keywords = plot.beachball, {"cmap": "RdBu_r"}
+        function, keywords = plot.beachball, {"cmap": "RdBu"}
     elif name == "radiation":
         used.add("projection")
     accepted = inspect.signature(function).parameters

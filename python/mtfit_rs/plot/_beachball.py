@@ -51,6 +51,8 @@ def beachball(
     view.frame(ax, labels, rim)
 
     shade(ax, view, tensor, phase, resolution, color if cmap is None else _style.colormap(cmap))
+    if cmap is not None:
+        _style.key_signs(ax, phase, *_style.colormap(cmap)([0.9, 0.1]))
     if nodal_lines:
         draw_nodal_lines(ax, view, tensor, phase, resolution)
     if planes:

@@ -144,7 +144,5 @@ def _letter(ax: Axes, view: View, name: str, vectors: Floats, weights: Floats, c
     end = view.axis_ends(centre)[0]
     inward = np.array([view.discs[0].centre, 1e-9]) - end
     offset = inward / np.linalg.norm(inward) * _style.font_size(0.8) * is_tight
-    size, halo = _style.font_size(1.2), _style.halo()
-    _style.label(
-        ax, end, name, offset, color=color, fontsize=size, weight="bold", path_effects=halo
-    )
+    size = _style.font_size(1.2)
+    _style.label(ax, end, name, offset, color=color, fontsize=size, weight="bold", halo=True)

@@ -42,7 +42,8 @@ def _amplitudes(
 ) -> tuple[list[Floats], Floats]:
     """For each phase a row of amplitudes for each station, and the columns' weights."""
     kept, weights = draws(posterior.weights, min(2000, _PREDICTIONS // len(block)))
-    places, tensors = posterior.event and posterior.event.locations, posterior.samples[kept].T
+    places = posterior.event.locations if posterior.event else None
+    tensors = posterior.samples[kept].T
     return [coefficients(block, phase, places) @ tensors for phase in phases], weights
 
 

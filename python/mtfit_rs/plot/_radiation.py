@@ -65,7 +65,10 @@ def radiation(
     else:
         ends = _style.colormap(cmap)([0.0, 1.0])[:, :3]
         paint = _style.colormap(cmap)(0.5 + 0.5 * _facets(amplitude / peak).mean(axis=1))[:, :3]
-    _draw_surface(ax, _facets(surface), paint)
+    if peak > NODAL:
+        _draw_surface(ax, _facets(surface), paint)
+    else:
+        _style.label(ax, (0, 0), f"this source radiates no {phase}", color=_style.GREY)
 
     lines = []
     if axes:
@@ -81,15 +84,14 @@ def radiation(
         ax.add_collection(LineCollection(visible, color=_style.INK, lw=width, zorder=3))
     if labels:
         _draw_compass(ax, camera)
-        for name, swatch in ((f"{phase} positive", ends[1]), (f"{phase} negative", ends[0])):
-            _style.key(ax, name, marker="s", ms=_style.marker_size(1.4), ls="", color=swatch)
+        _style.key_signs(ax, phase, ends[1], ends[0])
         _style.legend_below(ax)
     return ax
 
 
 def _name_tip(ax: Axes, start: Floats, step: Floats, name: str, **style: Any) -> None:
     offset = 2 * np.round(step / (np.hypot(*step) + 1e-9))
-    _style.label(ax, start + step, name, offset, path_effects=_style.halo(), **style)
+    _style.label(ax, start + step, name, offset, halo=True, **style)
 
 
 def _draw_compass(ax: Axes, camera: Floats) -> None:

@@ -52,7 +52,14 @@ class Samples:
         if not (np.all(np.isfinite(shares) & (shares >= 0)) and shares.any()):
             raise InputError("weights must be finite, not negative and not all zero")
         shares = shares / shares.max()
-        return cls(tensors, shares / shares.sum(), shares if merit is None else merit)
+        shares /= shares.sum()
+        if merit is None:
+            return cls(tensors, shares, shares)
+        # A chain that stays put has one heavy sample there, not many independent ones.
+        moves = np.flatnonzero(np.r_[True, (tensors[1:] != tensors[:-1]).any(axis=1)])
+        return cls(
+            tensors[moves], np.add.reduceat(shares, moves), np.maximum.reduceat(merit, moves)
+        )
 
     def __len__(self) -> int:
         return len(self.weights)

@@ -80,7 +80,7 @@ def draw_frame(ax: Axes, diagram: Diagram, grid: bool, labels: bool, outline: bo
             )
             ax.plot(*point, "o", ms=_style.marker_size(0.5), mew=0, color=_style.INK, zorder=6)
             if name == "DC":
-                _style.label(ax, point, name, (2.5, 1.5), path_effects=_style.halo())
+                _style.label(ax, point, name, (2.5, 1.5), halo=True)
             else:
                 _style.label(ax, point, name, side * (3.5, 0 if side[0] else 2.5))
 
@@ -137,7 +137,9 @@ def draw_samples(
         }
         ax.plot(*diagram.locate(samples.best), "*", zorder=8, label="best", **star)
     if legend:
-        _style.legend_below(ax, columns=3 if weights.sum() > 0.999 else 1 + weights.any())
+        _style.legend_below(
+            ax, 3 if weights.sum() > 0.999 else 2 if weights.any() else 1, drop=0.02
+        )
 
 
 def _draw_pure_types(
@@ -217,7 +219,7 @@ def _draw_bins(
 
 
 def _draw_scale(ax: Axes, cells: ScalarMappable, name: str) -> None:
-    bar = ax.figure.colorbar(cells, cax=ax.inset_axes((1.03, 0.3, 0.03, 0.4)))
+    bar = ax.figure.colorbar(cells, cax=ax.inset_axes((1.0, 0.6, 0.035, 0.35)))
     bar.ax.yaxis.set(
         major_locator=MaxNLocator(4), major_formatter=lambda share, _: f"{100 * share:.3g}%"
     )

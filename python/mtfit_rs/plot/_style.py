@@ -12,8 +12,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, to_rgb
-from matplotlib.patheffects import withStroke
-from matplotlib.text import Text
+from matplotlib.patheffects import Stroke
 from matplotlib.typing import ColorType
 
 from ..errors import InputError, quoted
@@ -95,8 +94,13 @@ def signed(value: Any, decimals: int = 0) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−")
 
 
-def label(ax: Axes, point: Any, text: str, offset: Any = (0, 0), **style: Any) -> Text:
-    """Text beside a point, on the side that `offset` (in points) leads to."""
+def label(
+    ax: Axes, point: Any, text: str, offset: Any = (0, 0), halo: bool = False, **style: Any
+) -> None:
+    """Text beside a point, on the side that `offset` (in points) leads to.
+
+    A `halo` keeps it legible over lines.
+    """
     across, up = np.sign(np.round(offset, 3)).astype(int)
     defaults: dict[str, Any] = {
         "ha": ("center", "left", "right")[across],
@@ -105,21 +109,25 @@ def label(ax: Axes, point: Any, text: str, offset: Any = (0, 0), **style: Any) -
         "color": INK,
         "zorder": 9,
         "annotation_clip": False,
+        "textcoords": "offset points",
     }
-    return ax.annotate(
-        text, point, offset, textcoords="offset points", **(defaults | AS_TYPED | style)
-    )
-
-
-def halo() -> list[Any]:
-    """Path effects that keep text legible over lines."""
-    return [withStroke(linewidth=font_size(0.2), foreground="white", alpha=0.85)]
+    style = defaults | AS_TYPED | style
+    ax.annotate(text, point, offset, **style)
+    if halo:
+        # A copy, because an effect turns text into outlines that cannot be searched or edited.
+        effects = [Stroke(linewidth=font_size(0.2), foreground="white", alpha=0.85)]
+        ax.annotate(text, point, offset, **(style | {"path_effects": effects, "zorder": 5.2}))
 
 
 def key(ax: Axes, name: str, **style: Any) -> None:
     """Add a legend entry that draws nothing on the axes."""
     if name not in ax.get_legend_handles_labels()[1]:
         ax.plot([], [], label=name, **style)
+
+
+def key_signs(ax: Axes, phase: str, positive: Any, negative: Any) -> None:
+    for name, color in (("positive", positive), ("negative", negative)):
+        key(ax, f"{phase} {name}", marker="s", ms=marker_size(1.4), ls="", color=color)
 
 
 def legend_below(ax: Axes, columns: int = 3, drop: float = 0.0) -> None:

@@ -53,6 +53,7 @@ class _BasePlot:
             options["hemisphere"] = "full"
         elif "lower" in options:
             options["hemisphere"] = "lower" if options["lower"] else "upper"
+        options.setdefault("linewidth", 1.0)
         text = options.pop("text", True)
         options |= {"names": text, "legend": text}
         options.setdefault("type_label", text)
