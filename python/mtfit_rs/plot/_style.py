@@ -115,8 +115,10 @@ def label(
     ax.annotate(text, point, offset, **style)
     if halo:
         # A copy, because an effect turns text into outlines that cannot be searched or edited.
-        effects = [Stroke(linewidth=font_size(0.2), foreground="white", alpha=0.85)]
-        ax.annotate(text, point, offset, **(style | {"path_effects": effects, "zorder": 5.2}))
+        style.update(
+            path_effects=[Stroke(linewidth=font_size(0.2), foreground="white", alpha=0.85)]
+        )
+        ax.annotate(text, point, offset, **style).set_zorder(5.2)
 
 
 def key(ax: Axes, name: str, **style: Any) -> None:
