@@ -8,7 +8,7 @@ from typing import Any
 from .._core import __version__
 from ..errors import describe
 from ..posterior import Posterior
-from ..summary import Fit, Interval, Source
+from ..summary import Fit, Interval, Summary
 from .outcome import Outcome, Result
 
 _MODEL_NAMES = {"mt": "full tensor", "dc": "double couple", "clvd": "CLVD", "crack": "crack + DC"}
@@ -56,7 +56,7 @@ def result_row(result: Result) -> str:
         posterior.model,
         _slashed(summary.central.planes[0]),
         f"{summary.kagan68:.0f}°",
-        _shares(summary.central),
+        _shares(summary),
         _with_error(posterior.ln_evidence, posterior.ln_evidence_error),
         "" if posterior.p_dc is None else f"{posterior.p_dc:.3f}",
         f"{posterior.ess:,.0f}",
@@ -110,7 +110,7 @@ def _figures(result: Result, whole: bool) -> Iterator[tuple[str, str]]:
         yield label, _slashed(source.planes[0])
         if whole:
             yield f"{label}, six-vector", " ".join(f"{part:z.4f}" for part in source.tensor)
-    yield "ISO/CLVD/DC %", _shares(central)
+    yield "ISO/CLVD/DC %, medians", _shares(summary)
     if posterior.model != "dc":
         yield "γ (68%) (95%)", _interval(summary.gamma)
         yield "δ (68%) (95%)", _interval(summary.delta)
@@ -182,8 +182,8 @@ def _slashed(values: Any) -> str:
     return "/".join(f"{value:z.0f}" for value in values)
 
 
-def _shares(source: Source) -> str:
-    return _slashed(100 * share for share in source.shares)
+def _shares(summary: Summary) -> str:
+    return _slashed(100 * share.median for share in (summary.iso, summary.clvd, summary.dc))
 
 
 def _degrees(angle: float) -> str:

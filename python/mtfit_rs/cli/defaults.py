@@ -40,7 +40,8 @@ def parse(
     """
     built_in = {action.dest: action.default for action in reversed(parser._actions)}
     built_in |= parser._defaults
-    given = _only_given(parser, _without_truth_values(parser, words))
+    plain_words, switched_off = _without_truth_values(parser, words)
+    given = {name: built_in[name] for name in switched_off} | _only_given(parser, plain_words)
     values = {name: value for name, value in built_in.items() if value is not argparse.SUPPRESS}
     flags = _flags_by_key(parser, aliases or {})
     for path in files:
@@ -67,9 +68,11 @@ def _only_given(parser: argparse.ArgumentParser, words: Sequence[str]) -> dict[s
     }
 
 
-def _without_truth_values(parser: argparse.ArgumentParser, words: Sequence[str]) -> list[str]:
-    """`--flag=True` stands for `--flag`, and `--flag=False` for nothing."""
-    kept = []
+def _without_truth_values(
+    parser: argparse.ArgumentParser, words: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """The words with `--flag` for `--flag=True`, and the options that `=False` turns off."""
+    kept, switched_off = [], []
     for word in words:
         flag, _, value = word.partition("=")
         action = parser._option_string_actions.get(flag)
@@ -77,7 +80,9 @@ def _without_truth_values(parser: argparse.ArgumentParser, words: Sequence[str])
             kept.append(word)
         elif _TRUTH[value.lower()]:
             kept.append(flag)
-    return kept
+        else:
+            switched_off.append(action.dest)
+    return kept, switched_off
 
 
 def _key(name: str) -> str:
