@@ -84,11 +84,13 @@ def test_a_count_that_the_file_does_not_hold(tmp_path, count):
         read_scatter(write_scatter(tmp_path / "event.scat", POINTS, count=count))
 
 
-@pytest.mark.parametrize("sizes", ["1 99999999 99999999", "1 -81 -61", "1e300 1e300 1e300"])
+@pytest.mark.parametrize(
+    "sizes", ["1 99999999 99999999 0", "1 -81 -61 0", "1e300 1e300 1e300 0", "1 81 61 1e308"]
+)
 def test_a_grid_larger_than_its_file(tmp_path, sizes):
     header = write_grid(tmp_path, "ANGLE2D")
-    header.write_text(header.read_text().replace("1 81 61", sizes))
-    with pytest.raises(mt.InputError, match=r"header needs|above zero"):
+    header.write_text(header.read_text().replace("1 81 61 0", sizes))
+    with pytest.raises(mt.InputError, match=r"header needs|above zero|kilometres"):
         AngleGrid(header)
 
 

@@ -60,7 +60,8 @@ def test_the_manuals_example(capsys, folder, flag, directives):
     mark = "#PBS" if flag == "-q" else "#SBATCH"
     assert {f"{mark} {directive}" for directive in directives.split("|")} <= set(lines)
     words = shlex.split(command)
-    assert (words[:3], words[-3:]) == (["mpiexec", "-n", "16"], ["--mpi-call", AWKWARD, "--dc"])
+    assert os.path.basename(words[0]) == "mpiexec"
+    assert (words[1:3], words[-3:]) == (["-n", "16"], ["--mpi-call", AWKWARD, "--dc"])
     assert len(list(folder.iterdir())) == 1
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from ..errors import InputError, quoted
 from ..io import atomic
 from ..io.names import safe_name
+from . import launch
 
 IN_JOB = "MTFIT_RS_IN_JOB"
 """Set inside a job, so that a defaults file cannot make it submit itself again."""
@@ -59,7 +60,7 @@ class Job:
     def script(self) -> str:
         directives = self._slurm_directives() if self.slurm else self._pbs_directives()
         ranks = str(self.nodes * self.ppn)
-        launcher = ["mpiexec", "-n", ranks] if self.mpi else []
+        launcher = [launch.mpiexec(), "-n", ranks] if self.mpi else []
         lines = [
             "#!/bin/sh",
             *directives,

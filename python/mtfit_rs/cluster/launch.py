@@ -27,13 +27,16 @@ def command(words: Sequence[str]) -> list[str]:
     return [sys.executable, "-P", "-m", "mtfit_rs", "invert", *words]
 
 
+def mpiexec() -> str:
+    """An MPI from a wheel lies beside the interpreter, and is the one that mpi4py loads."""
+    return shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+
+
 def start(ranks: int, words: Sequence[str]) -> int:
     """Run `mtfit-rs` on so many ranks, and return the launcher's exit status."""
     if importlib.util.find_spec("mpi4py") is None:
         raise ModuleNotFoundError(name="mpi4py")
-    # An MPI from a wheel lies beside the interpreter, and is the one that mpi4py loads.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    launcher = shutil.which("mpiexec", path=path) or shutil.which("mpirun", path=path)
+    launcher = shutil.which(mpiexec()) or shutil.which("mpirun")
     if launcher is None:
         raise InputError("-M needs mpiexec: load the cluster's MPI, or pip install mpich")
     with subprocess.Popen([launcher, "-n", str(ranks), *command(words)]) as job:

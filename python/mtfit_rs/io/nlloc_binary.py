@@ -84,6 +84,8 @@ class AngleGrid:
             raise InputError("a grid needs whole counts and spacings above zero", header, line)
         self.station = station[0]
         self._place = [text.number(w, "a position", header, station_line) for w in station[1:3]]
+        if np.abs([*self._corner, *self._spacing, *self._place]).max() > _FARTHEST_KM:
+            raise InputError("has a position or a spacing that is not in kilometres", header)
         self._transform = Transform()
         if len(lines) > 2:
             self._transform = Transform.of(lines[2][1], header, lines[2][0])
