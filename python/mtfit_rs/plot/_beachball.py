@@ -62,7 +62,7 @@ def beachball(
     if axes:
         view.principal_axes(ax, tensor)
     if cloud is not None:
-        _stations.draw_cloud(ax, view, cloud)
+        _stations.draw_cloud(ax, view, cloud, marks)
     if marks is not None:
         _stations.draw_stations(ax, view, marks, phase, tensor, names)
     if labels:

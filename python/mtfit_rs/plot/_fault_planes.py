@@ -72,7 +72,7 @@ def fault_planes(
     if nodal_lines:
         draw_nodal_lines(ax, view, samples.best, phase, steps)
     if cloud is not None:
-        _stations.draw_cloud(ax, view, cloud)
+        _stations.draw_cloud(ax, view, cloud, marks)
     if marks is not None:
         _stations.draw_stations(ax, view, marks, phase, samples.best, names)
     if labels:

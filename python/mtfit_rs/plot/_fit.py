@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from .._types import Floats
 from ..errors import InputError
@@ -99,6 +100,8 @@ def ratios(posterior: Posterior, ax: Axes | None = None) -> Axes:
     ax.plot(limits, limits, color=_style.GREY, lw=_style.line_width(0.6), zorder=0)
     ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, aspect="equal")
     for axis in (ax.xaxis, ax.yaxis):
+        if limits[1] / limits[0] < 200:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")
     ax.set(xlabel="modelled ratio", ylabel="observed ratio")

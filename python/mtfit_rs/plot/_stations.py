@@ -94,13 +94,16 @@ def resolve(
     return (Stations.from_event(event, phase) if event and stations else None), cloud
 
 
-def draw_cloud(ax: Axes, view: View, locations: Locations) -> None:
-    """Where each station's ray may really be."""
-    kept, weights = draws(locations.weights, max(_CLOUD_POINTS // len(locations.names), 20))
-    points = view.place(rays(locations.azimuth[kept], locations.takeoff[kept]))[0]
-    inks = to_rgba_array([_style.INK] * len(kept))
-    inks[:, 3] = np.clip(25 * weights, 0.03, 0.5)
-    size, colors = _style.marker_size(0.4), np.repeat(inks, len(locations.names), axis=0)
+def draw_cloud(ax: Axes, view: View, locations: Locations, stations: Stations | None) -> None:
+    """Where each ray may really be: those of `stations`, if the samples know their names."""
+    shown = np.isin(locations.names, list(stations.names) if stations else [])
+    shown |= not shown.any()
+    kept, weights = draws(locations.weights, max(_CLOUD_POINTS // shown.sum(), 20))
+    angles = (angle[kept][:, shown] for angle in (locations.azimuth, locations.takeoff))
+    points = view.place(rays(*angles))[0]
+    inks = to_rgba_array([_style.GREY] * len(kept))
+    inks[:, 3] = np.clip(50 * weights, 0.05, 0.6)
+    size, colors = _style.marker_size(0.4), np.repeat(inks, shown.sum(), axis=0)
     ax.scatter(points[..., 0], points[..., 1], size**2, colors, lw=0, zorder=4, rasterized=True)
     _style.key(ax, "location samples", marker="o", ms=size, mew=0, ls="", color=_style.GREY)
 

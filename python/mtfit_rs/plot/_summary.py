@@ -48,11 +48,13 @@ def summary(posterior: Posterior, figure: Figure | None = None) -> Figure:
         style |= {"fontsize": _style.font_size(size), **_style.AS_TYPED}
         figure.text(x / SIZE[0], y / SIZE[1], text, **style)  # type: ignore[arg-type]
 
-    write(0.05, 6.38, _style.plain(posterior.uid, 45) or "Source", 1.5, weight="bold")
-    write(0.05, 6.2, _headline.subtitle(posterior), color=_style.GREY)
-    write(7.5, 6.2, _headline.origin(posterior), color=_style.GREY, ha="right")
+    lines = [line for line in (_headline.origin(posterior), _headline.subtitle(posterior)) if line]
+    top = 6.14 + 0.15 * len(lines)
+    write(0.05, top + 0.02, _style.plain(posterior.uid, 50) or "Source", 1.5, weight="bold")
+    for number, line in enumerate(lines, start=1):
+        write(0.05, top - 0.15 * number, line, color=_style.GREY)
     if not posterior.converged:
-        write(7.5, 6.38, "NOT CONVERGED", weight="bold", color=_style.VERMILLION, ha="right")
+        write(7.5, top + 0.02, "NOT CONVERGED", weight="bold", color=_style.VERMILLION, ha="right")
 
     blocks = event.observations if event else ()
     few = len({name for block in blocks for name in block.names}) <= _MAX_NAMES
