@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -13,7 +11,7 @@ from .. import convert
 from .._types import Floats
 from . import text
 from .source_table import FORMS, SourceTable
-from .spreadsheet import inert
+from .spreadsheet import csv_cell
 
 _BLOCK_ROWS = 10_000
 _ROUNDING = 1e-14
@@ -88,15 +86,13 @@ def csv_blocks(columns: dict[str, Any]) -> Iterator[str]:
 
     def cells(values: Any) -> Iterable[str]:
         if not isinstance(values, np.ndarray):
-            return map(inert, values)
+            return map(csv_cell, values)
         return ("" if value != value else f"{value:.10g}" for value in values.tolist())
 
     def as_text(rows: Iterable[Iterable[str]]) -> str:
-        buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows(rows)
-        return buffer.getvalue()
+        return "".join(",".join(row) + "\n" for row in rows)
 
-    yield as_text([map(inert, columns)])
+    yield as_text([map(csv_cell, columns)])
     for start in range(0, len(columns["strike"]), _BLOCK_ROWS):
         block = (cells(values[start : start + _BLOCK_ROWS]) for values in columns.values())
         yield as_text(zip(*block, strict=True))

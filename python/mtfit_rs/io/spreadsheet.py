@@ -10,3 +10,9 @@ def inert(cell: object) -> str:
     text = "".join(character if character.isprintable() else " " for character in str(cell))
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
     return f"'{text}" if is_formula else text
+
+
+def csv_cell(cell: object) -> str:
+    """`inert`, quoted if need be. A spreadsheet may split at a semicolon, before a formula."""
+    text = inert(cell)
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"') else text

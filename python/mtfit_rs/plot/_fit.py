@@ -89,9 +89,8 @@ def ratios(posterior: Posterior, ax: Axes | None = None) -> Axes:
         ax.vlines(x, y * np.exp(-error), y * np.exp(error), **bars)
         size, name = _style.marker_size(0.9), "/".join(block.phases)
         ax.plot(x, y, marker, ms=size, color=color, mec="white", mew=size / 12, label=name)
-        outliers += [
-            (abs(fit.misfit[i]), x[i], y[i], block.names[i]) for i in np.flatnonzero(fit.suspect)
-        ]
+        off_line = np.flatnonzero(fit.suspect & (np.abs(np.log(y / x)) > error))
+        outliers += [(abs(fit.misfit[i]), x[i], y[i], block.names[i]) for i in off_line]
         reach += [*median, *np.log(y)]
     for _, *point, name in sorted(outliers, reverse=True)[:_MAX_NAMED]:
         _name(ax, point, name, (-3, 2) if point[1] > point[0] else (3, -2))
