@@ -49,6 +49,7 @@ AS_SAVED = {
     "utf-16": lambda text: text.encode("utf-16"),
     "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
     "tabs": lambda text: text.replace(",", "\t"),
+    "a column in": lambda text: re.sub("(?m)^", ",", text),
     "padded": lambda text: text.replace(",", " , "),
     "quoted": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text),
     "title": lambda text: "Picks, checked twice,,,\n\nSecond title\n" + text,
@@ -266,6 +267,8 @@ def test_a_hyp_pick_with_untrusted_angles_is_skipped_and_a_cut_file_refused(read
     assert event.observations[0].names == ("B",)
     with pytest.raises(mt.InputError, match="cut short"):
         read(hyp()[:300], "a.hyp")
+    with pytest.raises(mt.InputError, match="line 8: END_PHASE has no PHASE"):
+        read(hyp().replace("PHASE ID", "PAHSE ID"), "a.hyp")
 
 
 def test_a_real_hyp_file():

@@ -17,6 +17,7 @@ from typing import Protocol
 from .. import inversion
 from ..errors import InputError
 from ..posterior import Posterior
+from .options import Options
 from .outcome import Outcome, Task
 from .run import Run, one_by_one
 
@@ -93,8 +94,8 @@ def _next_size(size: int, seconds: float, threads: int) -> int:
 
 
 def _batchable(run: Run, tasks: list[Task]) -> bool:
-    """Hooks and checkpoints need Python's attention, and long runs store much."""
-    if run.hooks or run.options.checkpoint:
+    """Hooks, priors and checkpoints need Python's attention, and long runs store much."""
+    if run.hooks or run.options.checkpoint or run.options.prior != Options.prior:
         return False
     if run.options.recover and any(
         run.files.checkpoint_path(task.stem, settings.model).exists()

@@ -101,6 +101,8 @@ def _filled_rows(path: PathLike) -> Iterator[tuple[_Role, Row, bool]]:
     """Rows with their roles and whether an empty row came before, without the comments."""
     gap = False
     for row in tables.rows(path, comments=True):
+        if row.cells and not any(row.cells[:-1]):  # The whole table may stand a column in.
+            row.cells = row.cells[-1:]
         role = _role(row)
         if role == "empty":
             gap = True
@@ -168,6 +170,7 @@ class _Block:
     lines: list[int] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     values: list[list[float]] = field(default_factory=list)
+    warned: bool = False
 
     def add(self, record: Record) -> None:
         if not record.text("Name"):
@@ -186,7 +189,9 @@ class _Block:
             raise record.error(f"a polarity must be 1, -1, U, D, + or -, not {quoted(cell)}")
         if kind == "ratio" and len(cell.split()) == 1:
             numerator = record.number("Measured")
-            _warn(ONE_AMPLITUDE, record.row)
+            if not self.warned:
+                _warn(f"{self.data_type.name} {ONE_AMPLITUDE}", record.row)
+            self.warned = True
             return [numerator, 1.0]
         return self._numbers(record, "Measured", COLUMNS[kind][0])
 

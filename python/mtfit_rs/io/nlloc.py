@@ -58,6 +58,8 @@ class Block:
     def picks(self) -> Iterator[tuple[int, list[str]]]:
         inside = False
         for number, line in self.lines:
+            if keyword(line) == "END_PHASE" and not inside:
+                raise InputError("END_PHASE has no PHASE line before it", self.path, number)
             if keyword(line) in ("END_PHASE", "END_NLLOC"):
                 inside = False
             elif inside:

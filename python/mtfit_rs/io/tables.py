@@ -120,7 +120,8 @@ def rows(path: PathLike, comments: bool = False) -> Iterator[Row]:
     else:
         delimiter = delimiter_of(line for _, line in start)
     decimal = _decimal_mark((line for _, line in start), delimiter)
-    opens_quote = re.compile(rf'(^|{re.escape(delimiter or " ")}) *"([^"]|"")*$')
+    before_cell = f"{re.escape(delimiter)} *" if delimiter else " "
+    opens_quote = re.compile(rf'(^ *|{before_cell})"([^"]|"")*+$')
     remaining = chain(start, numbered)
     for line_number, line in remaining:
         if line.lstrip(' \t"').startswith("#"):
