@@ -14,7 +14,7 @@ from .errors import InputError, quoted
 
 __all__ = ["Locations"]
 
-_INDEXED_ANGLES = 3
+_INDEXED_ANGLES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +77,7 @@ class Locations:
             raise InputError(f"the bin size must be from 1e-6° to 360°, not {size:g}")
         reach = size / 2 + 1e-9
         angles = np.hstack([self.azimuth % 360, self.takeoff])
-        # Samples are indexed by their most varied take-offs, so that few pairs are compared.
-        varied = self.takeoff[:, np.argsort(self.takeoff.std(axis=0))[-_INDEXED_ANGLES:]]
+        varied = _most_telling(angles)
         own, low = (
             np.floor(x / (2 * reach)).astype(int).tolist() for x in (varied, varied - reach)
         )
@@ -97,6 +96,20 @@ class Locations:
         kept = np.unique(owner)
         weights = np.bincount(owner, self.weights)[kept].astype(float)
         return Locations(self.names, self.azimuth[kept], self.takeoff[kept], weights)
+
+
+def _most_telling(angles: Floats) -> Floats:
+    """A few columns that vary most and independently: an index, so that few pairs are compared."""
+    offsets = (angles - angles[0] + 180) % 360 - 180
+    # Within a half circle, no two angles are near each other by way of the wrap.
+    offsets = offsets[:, np.ptp(offsets, axis=0) <= 180]
+    left = offsets[:2000] - offsets[:2000].mean(axis=0)
+    columns = []
+    for _ in range(min(_INDEXED_ANGLES, offsets.shape[1])):
+        columns.append(np.argmax((left**2).sum(axis=0)))
+        pivot = left[:, columns[-1]]
+        left = left - np.outer(pivot, pivot @ left) / (pivot @ pivot or 1)
+    return offsets[:, columns]
 
 
 def check_size(samples: int, stations: int) -> None:

@@ -160,7 +160,7 @@ def test_with_no_arguments_the_working_directory_is_inverted(command, located, m
 
 
 def test_binned_samples_are_used_and_kept(command):
-    command(f"krafla21.csv -s krafla21-made.scatangle --bin-scatangle --bin-size 10 {QUICK}")
+    command(f"krafla21.csv -s krafla21-made.scatangle --bin-scatangle --bin-size 10 -b {QUICK}")
     kept = mt.read_locations("krafla21-made_bin_10.0.scatangle")
     assert len(mt.load("krafla21MT.out").event.locations) == len(kept) < 100
     assert kept.weights.sum() == mt.read_locations("krafla21-made.scatangle").weights.sum()
@@ -198,6 +198,15 @@ def test_the_flat_prior_is_uniform_in_source_type(command, folder, algorithm):
     # A third of a flat prior has |δ| under 30°, against 0.75 of the sphere's.
     share = saved.weights @ (np.abs(convert.to_lune(saved.samples).delta) < 30)
     assert share == pytest.approx(1 / 3, abs=0.12)
+
+
+def test_the_flat_prior_also_reaches_events_that_run_in_batches(command, events):
+    events("a.csv", "x", "y")
+    events("b.csv", "x")
+    many, one = (
+        command(f"{name} --sampling-prior flat {QUICK} --json").lines for name in ("a.csv", "b.csv")
+    )
+    assert many[0] == one[0] != command(f"b.csv {QUICK} --json").lines[0]
 
 
 def test_checks_of_the_installation(command, folder, monkeypatch):

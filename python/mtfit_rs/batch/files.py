@@ -14,6 +14,7 @@ from ..io.dictionary import DEFAULT_UID
 from ..io.names import UniqueNames, safe_name
 from ..io.record import Layout, to_record
 from ..io.results import save_locations
+from ..locations import Locations
 from .options import NO_FILES, Options
 from .outcome import Outcome, Result, Task
 from .wording import log_text, summary_lines
@@ -31,6 +32,7 @@ class EventFiles:
             inversions=options.data_types,
         )
         self._names: dict[str, UniqueNames] = {}
+        self._distribution: tuple[Locations, bytes] | None = None
         self._leftovers: dict[Path, dict[str, list[Path]]] = {}
 
     @property
@@ -120,7 +122,7 @@ class EventFiles:
             return
         event = result.posterior.event
         if event and event.locations and self._options.distribution:
-            save_locations(event.locations, path, self.format)
+            self._write_locations(event.locations, path, self.format)
         record = to_record(result.posterior, self.layout)
         if self._options.diagnostics:
             record["Other"]["summary"] = "\n".join(
@@ -128,6 +130,15 @@ class EventFiles:
             )
         self.format.code.write_results(path, record, event)
         result.path = path
+
+    def _write_locations(self, locations: Locations, result: Path, entry: registry.Format) -> None:
+        """Copying is far quicker than writing, and models and events often share their samples."""
+        path = distribution.path_for(result)
+        if self._distribution and self._distribution[0] is locations:
+            atomic.write_bytes(path, self._distribution[1])
+        else:
+            save_locations(locations, result, entry)
+            self._distribution = locations, path.read_bytes()
 
     def tidy(self, task: Task) -> None:
         """Remove the event's checkpoints, and what a killed run left half-written."""

@@ -14,7 +14,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5g, h5r, h5s, h5t
+from h5py import h5a, h5d, h5g, h5o, h5r, h5s, h5t
 
 from .. import limits
 from .._types import PathLike
@@ -54,6 +54,7 @@ class _Writer:
         self._cells: Any = None
         self._cell_count = 0
         self._known: dict[tuple[type, Any], Any] = {}
+        self._names: tuple[np.ndarray, Any] | None = None
         self._scalar = h5s.create(h5s.SCALAR)
 
     def put(self, parent: Any, name: str, value: Any, ordered: bool = False) -> None:
@@ -65,6 +66,10 @@ class _Writer:
             for field, item in value.items():
                 self.put(group, field, item)
             return
+        # Every location sample has the same array of names, which is stored once.
+        if isinstance(value, np.ndarray) and self._names and value is self._names[0]:
+            h5o.link(self._names[1], parent, name.encode())
+            return
         array, labels = self._encode(value)
         if array.size == 0:
             array = np.array(array.shape, dtype=np.uint64)
@@ -74,6 +79,8 @@ class _Writer:
         dataset = h5d.create(parent, name.encode(), _attribute_type(stored.dtype), space)
         dataset.write(h5s.ALL, h5s.ALL, stored)
         self._label(dataset, **labels)
+        if isinstance(value, np.ndarray) and value.dtype.kind == "U":
+            self._names = value, dataset
 
     def _encode(self, value: Any) -> tuple[np.ndarray, dict[str, Any]]:
         array = np.atleast_2d(np.array(value, dtype=object) if isinstance(value, list) else value)
