@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -129,11 +130,12 @@ def rays(args: argparse.Namespace, folder: Path) -> None:
     flags += [f"--velocity-model={files}/vz.{name}" for name in MODELS]
     picks = repeated(files / "north2.phase", args.events, 150, folder)
     ours("traced, one model", picks, *flags, "--ray-samples", 1)
-    ours("traced, 30 samples of five models", picks, *flags)
+    ours("traced, five models", picks, *flags)
+    ours("traced, all 30 samples", picks, *flags, "--ray-samples", 30)
     flags += ["--amplitudes", files / "north3.amp", "--corrections", files / "north3.statcor"]
-    original = folder / "north2.phase"
-    original.write_bytes((files / "north2.phase").read_bytes())
-    ours("the same with S/P ratios", original, *flags)
+    # The amplitudes go by the original IDs.
+    picks.write_text((files / "north2.phase").read_text() * (args.events // 24))
+    ours("five models and S/P ratios", picks, *flags)
 
 
 def scaling(args: argparse.Namespace, folder: Path) -> None:
@@ -170,6 +172,7 @@ def picks(args: argparse.Namespace, folder: Path) -> None:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", mt.InputWarning)
     parts = {part.__name__: part for part in (peers, rays, scaling, picks)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter

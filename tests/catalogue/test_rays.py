@@ -90,6 +90,7 @@ def test_northridge_angles_and_their_spread():
         stations=samples.northridge("scsn.stations"),
         reversals=samples.northridge("scsn.reverse"),
         velocity_model=[samples.northridge(f"vz.{name}") for name in samples.MODELS],
+        ray_samples=30,
     )
     by_uid = {event.uid: event for event in events}
     errors = []

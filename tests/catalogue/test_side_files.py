@@ -133,6 +133,18 @@ def test_origins_complete_the_picks_and_a_bad_one_spoils_one_event(tmp_path):
     assert good.locations.takeoff.std() == pytest.approx(np.degrees(200**-0.5), rel=0.03)
 
 
+def test_a_well_located_event_needs_one_sample_for_each_model(read):
+    origins = "event_id,lat,lon,depth,erh,erz\nfirst,0,0,10,0.05,0.05\n"
+    models = [UNIFORM, [(0, 3), (20, 7)]]
+    few = read(origins=origins, velocity_model=models)
+    many = read(origins=origins, velocity_model=models, ray_samples=200)
+    assert (len(few.locations), len(many.locations)) == (2, 200)
+    by_model = many.locations.takeoff.reshape(100, 2, 2)
+    assert_allclose(few.locations.takeoff, by_model.mean(axis=0), atol=0.05)
+    spread = np.sqrt(by_model.var(axis=0).mean(axis=0))
+    assert_allclose(few.observations[0].takeoff_error, spread, rtol=0.25)
+
+
 def test_members_of_a_composite_event_have_their_own_rays(read):
     picks = (
         "event_id,event_id2,station,p_polarity,origin_latitude,origin_longitude,origin_depth_km\n"

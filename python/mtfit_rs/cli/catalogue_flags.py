@@ -46,7 +46,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     flag("--takeoff-error", "σ of a given take-off that states none (0)", "DEG", type=_DEGREES)
     flag("--azimuth-error", "σ of a given azimuth that states none (0)", "DEG", type=_DEGREES)
     flag("--hypocentre-error", "σ of a hypocentre that states none (1)", "KM", type=number(0, 1000))
-    flag("--ray-samples", "location samples of traced rays (30)", "N", type=whole(1, 10**6))
+    flag("--ray-samples", "location samples of traced rays (up to 30)", "N", type=whole(1, 10**6))
     flag("--layered", "each row of a velocity model tops a uniform layer")
     flag("--use-elevation", "trace rays to each station's elevation, not to depth 0")
     flag("--vp-vs", "correct raw ratios by its cube (1.7 in catalogues)", "R", type=number(1, 10))

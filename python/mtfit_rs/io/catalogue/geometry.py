@@ -18,6 +18,9 @@ from .options import Options
 from .picks import Reading
 
 _NAN = math.nan
+_SAMPLES = 30
+# A tenth of a unit tensor's amplitude, the usual noise of a polarity, is about 4° near a node.
+_SLIGHT_DEGREES = 1.0
 
 
 @dataclass
@@ -58,7 +61,10 @@ def find(readings: Sequence[Reading], models: Sequence[Tracer], options: Options
             known = ~np.isnan(geometry.distance_km[chosen] + geometry.azimuth[chosen])
             chosen, levels = chosen[known], levels[known]
             if sampled := _trace(geometry, chosen, levels, origin, models, options):
-                _keep(geometry, chosen, sampled, joint=len(by_origin) == 1)
+                if len(by_origin) > 1:
+                    _keep_separately(geometry, chosen, sampled)
+                else:
+                    _keep(geometry, chosen, sampled, 0 if options.ray_samples else len(models))
     return geometry
 
 
@@ -101,8 +107,9 @@ def _trace(
         for error in (origin.horizontal_error_km, origin.vertical_error_km)
     )
     # Every model gets an equal share of the samples.
-    each = math.ceil(options.ray_samples / len(models)) if horizontal or vertical else 1
-    if options.ray_samples == 1 or each * len(models) == 1 or not len(chosen):
+    count = options.ray_samples or _SAMPLES
+    each = math.ceil(count / len(models)) if horizontal or vertical else 1
+    if count == 1 or each * len(models) == 1 or not len(chosen):
         return None
     check_size(each * len(models), len(geometry.azimuth))
     sources = rays.scattered_sources(origin.depth_km, horizontal, vertical, each * len(models))
@@ -114,19 +121,39 @@ def _trace(
 
 
 def _keep(
-    geometry: Geometry, chosen: np.ndarray, sampled: tuple[Floats, Floats], joint: bool
+    geometry: Geometry, chosen: np.ndarray, sampled: tuple[Floats, Floats], models: int
 ) -> None:
-    azimuth, takeoff = sampled
-    if joint:
-        rows = (len(azimuth), 1)
+    """If the hypocentre barely moves the rays, one sample will do for each of `models`."""
+    if models and len(sampled[0]) > models:
+        means, errors = _moments(geometry, chosen, sampled, models)
+        sideways = errors[0] * np.sin(np.radians(geometry.takeoff[chosen]))
+        if np.mean(sideways**2 + errors[1] ** 2) <= _SLIGHT_DEGREES**2:
+            geometry.azimuth_error[chosen], geometry.takeoff_error[chosen] = errors
+            sampled = means
+    if len(sampled[0]) > 1:
+        rows = (len(sampled[0]), 1)
         geometry.sampled = np.tile(geometry.azimuth, rows), np.tile(geometry.takeoff, rows)
         geometry.sampled[0][:, chosen], geometry.sampled[1][:, chosen] = sampled
-        return
-    # The members of a composite event err independently, which no few joint samples can show.
-    turns = (azimuth - geometry.azimuth[chosen] + 180) % 360 - 180
-    geometry.azimuth_error[chosen] = np.sqrt(np.mean(turns**2, axis=0))
-    geometry.takeoff[chosen] = takeoff.mean(axis=0)
-    geometry.takeoff_error[chosen] = takeoff.std(axis=0)
+
+
+def _keep_separately(
+    geometry: Geometry, chosen: np.ndarray, sampled: tuple[Floats, Floats]
+) -> None:
+    """The members of a composite event err independently, which no few joint samples can show."""
+    means, errors = _moments(geometry, chosen, sampled, 1)
+    geometry.takeoff[chosen] = means[1][0]
+    geometry.azimuth_error[chosen], geometry.takeoff_error[chosen] = errors
+
+
+def _moments(
+    geometry: Geometry, chosen: np.ndarray, sampled: tuple[Floats, Floats], groups: int
+) -> tuple[tuple[Floats, Floats], Floats]:
+    """The mean angles of groups that take the samples in turn, and the deviations within them."""
+    stated = geometry.azimuth[chosen]
+    turns = (sampled[0] - stated + 180) % 360 - 180
+    angles = np.array([turns, sampled[1]]).reshape(2, -1, groups, len(chosen))
+    turn, takeoff = angles.mean(axis=1)
+    return ((stated + turn) % 360, takeoff), np.sqrt(angles.var(axis=1).mean(axis=1))
 
 
 def name_rays(

@@ -52,7 +52,7 @@ class Options:
     layered: bool = False
     use_elevation: bool = False
     hypocentre_error: float = 1.0
-    ray_samples: int = 30
+    ray_samples: int | None = None
 
     # HASH predicts 4.9 times the ratio of radiations, and 4.9 is 1.7 cubed.
     vp_vs: float = 1.7
@@ -62,8 +62,9 @@ class Options:
 
     def __post_init__(self) -> None:
         for name in _RANGES:
-            check_range(name, getattr(self, name))
-        if self.ray_samples % 1:
+            if getattr(self, name) is not None:
+                check_range(name, getattr(self, name))
+        if (self.ray_samples or 0) % 1:
             raise InputError(f"ray_samples must be a whole number, not {self.ray_samples}")
         weights = self.quality_weights
         if not len(weights) or not all(isinstance(w, Real) and 0 <= float(w) <= 1 for w in weights):

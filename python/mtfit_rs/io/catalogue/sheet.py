@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
 from ..._types import PathLike
-from ...errors import InputError
+from ...errors import InputError, InputWarning
 from ...event import Origin
 from .. import tables, text
 from ..registry import Head
@@ -33,7 +34,7 @@ HYPOCENTRE_ERRORS: Columns = {
 
 _TITLE_ROWS = 300
 _ABSENT = {"", "nan", "na", "n/a", "none", "null"}
-_COMMENT = re.compile(r"(?:^[-+.\d]*|\s)(#)")
+_COMMENT = re.compile(r"(?:^[-+.\d]*|\s)(#)(?!N/A$|[A-Z/0]+[!?]$)")
 _code = lru_cache(maxsize=1 << 16)(Code.of)
 
 
@@ -64,6 +65,8 @@ class Cells(tables.Record):
             number("horz_uncert_km"),
             number("vert_uncert_km"),
         )
+        if (origin.latitude is None) != (origin.longitude is None):
+            raise InputError("an origin needs both its latitude and its longitude")
         return checked_origin(origin)
 
 
@@ -116,7 +119,7 @@ def _header(cells: list[str], columns: Columns) -> dict[str, int]:
 
 
 def _bare(cells: list[str]) -> list[str]:
-    """Without a comment at the end. A `#` inside a name, as in `shot#2`, starts none."""
+    """Without a comment at the end. `shot#2` holds none, nor does a spreadsheet's `#N/A`."""
     for index, cell in enumerate(cells):
         if comment := _COMMENT.search(cell):
             cells = [*cells[:index], cell[: comment.start(1)].strip()]
@@ -129,7 +132,12 @@ def _bare(cells: list[str]) -> list[str]:
 def head(path: PathLike) -> Head:
     """The start of a side file, by which its form is told."""
     with text.open_input(path) as file:
-        return Head(Path(path), file.read(1 << 15))
+        start = Head(Path(path), file.read(1 << 15))
+    if not start.lines:
+        raise InputError("holds binary data, not text", path)
+    if not any(line.strip() for line in start.lines):
+        warnings.warn(InputWarning("is empty", path), stacklevel=2)
+    return start
 
 
 def names_any(keys: list[set[str]], columns: Columns, *names: str) -> bool:

@@ -57,7 +57,8 @@ def read_origins(path: PathLike) -> dict[str, Origin | InputError]:
     table = sheet.Sheet(path, _ORIGINS, ("event_id",), ("origin_time", "origin_latitude"))
     origins: dict[str, Origin | InputError] = {}
     for cells in table:
-        uid = cells.text("event_id2") or cells.text("event_id")
+        if not (uid := cells.text("event_id2") or cells.text("event_id")):
+            raise cells.error("event_id is missing")
         try:
             cells.check_width()
             origin = cells.origin()
@@ -76,6 +77,8 @@ class Reversals:
         is_table = _is_table(path, _REVERSALS, "station")
         for line, code, start, end in _reversal_rows(path) if is_table else _hash_reversals(path):
             with _at(path, line):
+                if not code.station:
+                    raise InputError("station is missing")
                 span = fields.time(start, "the first day"), fields.end_time(end, "the last day")
             self._spans[code.station.upper()].append(Entry(code, None, *span))
 
