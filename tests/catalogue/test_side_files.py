@@ -51,6 +51,14 @@ def test_an_obspy_inventory(read, tmp_path):
     assert_allclose(read(stations=inventory).observations[0].takeoff, 135, atol=0.01)
 
 
+def test_many_files_of_picks_share_one_reading_of_a_side_file(tmp_path):
+    picks, stations = write(tmp_path, "picks", samples.DRIVER_2), write(tmp_path, "list", TABLE)
+    events = iter_events([picks, picks], stations=stations, velocity_model=UNIFORM)
+    next(events)
+    stations.unlink()
+    assert_allclose(next(events).observations[0].takeoff, 135, atol=0.01)
+
+
 def test_an_unknown_station_is_named(read):
     with pytest.warns(mt.InputWarning, match=r"position .* is unknown: 1 \('XY.EAST.HHZ'\)"):
         assert read(stations=TABLE.replace("EAST", "WEST")).observations[0].names == ("NRTH",)

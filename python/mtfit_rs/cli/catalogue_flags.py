@@ -13,7 +13,6 @@ from .parser import flag_adder, number, whole
 if TYPE_CHECKING:
     from ..batch import Run
 
-_SIDE_FILES = ("stations", "origins", "reversals", "amplitudes", "corrections")
 _TABLES = ("summary", "quakeml", "gmt")
 _SHARE, _DEGREES = number(0, 1), number(0, 180)
 
@@ -58,12 +57,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def configure(args: argparse.Namespace, run: Run) -> None:
     from ..batch import parallel
     from ..batch.run import one_by_one
-    from ..io.catalogue.options import NAMES
+    from ..io.catalogue.options import NAMES, shared
 
-    for name in NAMES:
-        value = getattr(args, name)
-        if value is not None and value is not False and value != []:
-            run.reader_options[name] = value
+    values = {name: getattr(args, name) for name in NAMES}
+    given = {k: v for k, v in values.items() if v is not None and v is not False and v != []}
+    run.reader_options |= shared(given)
     if run.engine is one_by_one:
         run.engine = parallel.in_batches
     if any(getattr(args, name) is not None for name in _TABLES):
@@ -77,8 +75,10 @@ def _weights(word: str) -> tuple[float, ...]:
 
 def _check_tables(args: argparse.Namespace, run: Run) -> None:
     """A slip of the hand must not cost the picks, nor a long run its table."""
+    from ..io.catalogue.options import SIDE_FILES
+
     read = [*run.options.inputs, *run.options.locations, *args.velocity_model]
-    read += [getattr(args, name) for name in _SIDE_FILES]
+    read += [getattr(args, name) for name in SIDE_FILES]
     taken = {os.path.realpath(path) for path in read if isinstance(path, str | os.PathLike)}
     for name in _TABLES:
         if (path := getattr(args, name)) is None:

@@ -40,6 +40,9 @@ def iter_events(source: Any, **options: Any) -> Iterator[Event | InputError]:
         except InputError as error:
             yield error
     elif isinstance(source, list | tuple):
+        from .catalogue.options import shared
+
+        options = shared(options)
         for part in source:
             yield from iter_events(part, **options)
     elif isinstance(source, str | os.PathLike):

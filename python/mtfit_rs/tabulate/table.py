@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from ..event import Event, Origin
-from ..io.spreadsheet import inert
+from ..io.spreadsheet import csv_cell, inert
 from .sink import Key
 from .solution import Solution
 
@@ -77,7 +77,5 @@ def _cell(value: object, form: str) -> str:
     if isinstance(value, datetime):
         return value.isoformat(timespec="milliseconds").replace("+00:00", "Z")
     if isinstance(value, str):
-        text = inert(value)
-        # Some spreadsheets split at semicolons, and a formula could start after one.
-        return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"') else text
+        return csv_cell(value)
     return format(value, f"z{form}" if form.endswith("f") else form)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...errors import InputError, quoted
 from ...event import Event, Observations, Origin
 from ..velocity import read_model
 from . import geometry, side_files
-from .options import Options
+from .options import Content, Options, loaded
 from .picks import PUBLIC_IDS, WEIGHTS, Notes, PickedEvent, Reading
 from .stations import Stations
 
@@ -30,21 +31,26 @@ class Assembler:
         self, path: PathLike | None, options: Options, notes: Notes, from_up: bool | None = None
     ) -> None:
         self._path, self._options, self._notes = path, options, notes
-        self._models = [read_model(model, options.layered) for model in options.velocity_models]
-        self._stations = None if options.stations is None else Stations(options.stations, notes)
-        self._origins = side_files.read_origins(options.origins) if options.origins else {}
-        self._reversals = side_files.Reversals(options.reversals) if options.reversals else None
-        self._corrections = options.corrections and side_files.Corrections(options.corrections)
-        self._amplitudes: dict[str, PickedEvent] = {}
-        if options.amplitudes:
-            source = options.amplitudes
-            self._amplitudes = side_files.read_amplitudes(source, options, notes, from_up)
+        self._models = [
+            loaded(model, read_model, options.layered) for model in options.velocity_models
+        ]
+
+        def side(source: Any, read: Callable[..., Content], *more: Any) -> Content | None:
+            return None if source is None else loaded(source, read, *more)
+
+        self._stations = side(options.stations, Stations)
+        self._origins = side(options.origins, side_files.read_origins) or {}
+        self._reversals = side(options.reversals, side_files.Reversals)
+        self._corrections = side(options.corrections, side_files.Corrections)
+        own = Options(min_snr=options.min_snr, takeoff_from=options.takeoff_from)
+        self._amplitudes = side(options.amplitudes, side_files.read_amplitudes, own, from_up) or {}
 
     def events(self, picked_events: Iterable[PickedEvent]) -> Iterator[Event | InputError]:
-        unclaimed, found = dict.fromkeys(self._amplitudes), False
+        found, claimed = 0, set()
         for picked in picked_events:
-            found = True
-            unclaimed.pop(picked.uid, None)
+            found += 1
+            if picked.uid in self._amplitudes:
+                claimed.add(picked.uid)
             try:
                 yield self._event(picked)
             except InputError as error:
@@ -54,8 +60,10 @@ class Assembler:
                 )
         if not found:
             raise InputError("holds no events", self._path)
-        for uid in unclaimed:
-            self._notes.add("events with amplitudes but no picks, left out", uid)
+        # One amplitude file often serves a folder with a file for each event.
+        for uid in self._amplitudes if found > 1 or not claimed else ():
+            if uid not in claimed:
+                self._notes.add("events with amplitudes but no picks in this file", uid)
         self._notes.warn()
 
     def _event(self, picked: PickedEvent) -> Event:
@@ -117,9 +125,8 @@ class Assembler:
                 merged[key] = _merged(listed, reading.origin or inherited[reading.member])
             origin = reading.origin = merged[key]
             if self._stations and not reading.position:
-                reading.position = self._stations.find(
-                    reading.code, origin.time if origin else None
-                )
+                time = origin.time if origin else None
+                reading.position = self._stations.find(reading.code, time, self._notes)
         if self._options.origins and not any(
             uid in self._origins for uid in (picked.uid, *inherited)
         ):

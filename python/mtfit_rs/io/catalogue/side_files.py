@@ -147,12 +147,20 @@ def _hash_corrections(path: PathLike) -> Iterator[tuple[int, Code, float]]:
 
 
 def read_amplitudes(
-    path: PathLike, options: Options, notes: Notes, from_up: bool | None
+    path: PathLike, options: Options, from_up: bool | None
 ) -> dict[str, PickedEvent]:
     """S/P ratios by event ID. `from_up` is the convention of the picks' table, if they are one."""
+    notes = Notes(path)
     if _is_table(path, pick_table.COLUMNS, *pick_table.RATIOS):
         table = pick_table.PickTable(path, pick_table.RATIOS, options, notes, from_up)
-        return {event.uid: event for event in table.events()}
+        events = {event.uid: event for event in table.events()}
+    else:
+        events = _hash_amplitudes(path, options, notes)
+    notes.warn()
+    return events
+
+
+def _hash_amplitudes(path: PathLike, options: Options, notes: Notes) -> dict[str, PickedEvent]:
     events: dict[str, PickedEvent] = {}
     for uid, count, lines in _hash_amplitude_groups(path):
         number = lines[0][0]

@@ -34,9 +34,8 @@ _Listed = Iterator[tuple[str, int | None, Callable[[], _Site]]]
 class Stations:
     """A network lists far more channels than a catalogue uses, so each is parsed when asked for."""
 
-    def __init__(self, source: Any, notes: Notes) -> None:
+    def __init__(self, source: Any) -> None:
         self._path = source if isinstance(source, str | os.PathLike) else None
-        self._notes = notes
         self._listed: dict[str, list[tuple[int | None, Callable[[], _Site]]]] = defaultdict(list)
         for name, line, parse in _read(source) if self._path else _from_inventory(source):
             self._listed[name.upper()].append((line, parse))
@@ -45,7 +44,7 @@ class Stations:
         self._sites: dict[str, list[_Site]] = {}
         self._settled: dict[Code, Position | None] = {}
 
-    def find(self, code: Code, time: datetime | None) -> Position | None:
+    def find(self, code: Code, time: datetime | None, notes: Notes) -> Position | None:
         if code in self._settled:
             return self._settled[code]
         sites = self._sites_of(code.station.upper())
@@ -56,7 +55,7 @@ class Stations:
             return position
         first, *others = closest([site for site in sites if site.holds(time)] or sites, code)
         if any(_apart(first.value, other.value) for other in others):
-            self._notes.add("picks whose station has several positions, given the first", code)
+            notes.add("picks whose station has several positions, given the first", code)
         return first.value
 
     def _sites_of(self, name: str) -> list[_Site]:
