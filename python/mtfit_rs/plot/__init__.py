@@ -6,6 +6,7 @@ a new figure), and returns those axes. Text, lines and markers take their sizes 
 """
 
 from ._beachball import beachball
+from ._comparison import comparison
 from ._fault_planes import fault_planes
 from ._figure import save
 from ._fit import polarities, ratios
@@ -20,6 +21,7 @@ from ._trace import trace, traces
 __all__ = [
     "Stations",
     "beachball",
+    "comparison",
     "fault_planes",
     "hudson",
     "lune",

@@ -1,0 +1,82 @@
+"""The two distances, and their closed form for Gaussians."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import floats
+from .._types import Floats
+from ..errors import InputError
+
+_LEAST_EIGENVALUE = 1e-12
+"""Of a correlation matrix. Below it, rounding decides the sign."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Distance:
+    """Numbers for one pair of estimates, or arrays for many."""
+
+    hellinger: Any
+    bhattacharyya: Any
+    hellinger_error: float = 0.0
+    """The standard error that comes from having only samples."""
+    bhattacharyya_error: float = 0.0
+    resolved: bool = True
+    """False if the samples do not overlap. `bhattacharyya` is then only a rough figure."""
+
+
+def hellinger(bhattacharyya: Any) -> Any:
+    return np.sqrt(-np.expm1(-np.maximum(bhattacharyya, 0))) + 0.0
+
+
+def gaussians(
+    mean_a: ArrayLike, covariance_a: ArrayLike, mean_b: ArrayLike, covariance_b: ArrayLike
+) -> Distance:
+    """The exact distances between Gaussians in d dimensions (Bhattacharyya, 1943).
+
+    Means have shape (..., d) and covariances (..., d, d); the leading dimensions broadcast. Four
+    plain numbers are two means and variances in one dimension.
+    """
+    means, covariances = [], []
+    for side, mean, covariance in (("a", mean_a, covariance_a), ("b", mean_b, covariance_b)):
+        centre = np.atleast_1d(floats(mean, f"mean_{side}"))
+        size, name = centre.shape[-1], f"covariance_{side}"
+        matrix = floats(np.atleast_2d(floats(covariance, name)), name, size, size)
+        if not (size and np.isfinite(centre).all()):
+            raise InputError(f"mean_{side} must be finite numbers")
+        if not (sound := positive_definite(matrix)).all():
+            place = str(np.argwhere(~sound)[0].tolist()) if sound.ndim else ""
+            raise InputError(f"{name}{place} is not symmetric and positive definite")
+        means.append(centre)
+        covariances.append(matrix)
+    try:
+        if means[0].shape[-1] != means[1].shape[-1]:
+            raise ValueError
+        value = closed_form(means[1] - means[0], *covariances)
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for array in (*means, *covariances))
+        raise InputError(f"arrays of shapes {shapes} do not go together") from None
+    return Distance(hellinger=hellinger(value), bhattacharyya=value)
+
+
+def positive_definite(covariances: Floats) -> Any:
+    """Judged on the correlations, so that the dimensions' units do not matter."""
+    with np.errstate(all="ignore"):
+        scale = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
+        matrices = covariances / scale[..., None] / scale[..., None, :]
+        asymmetry = np.abs(matrices - np.swapaxes(matrices, -1, -2))
+        sound: Any = ((asymmetry < 1e-6) & (np.abs(matrices) < 2)).all(axis=(-2, -1))
+    least = np.linalg.eigvalsh(np.where(sound[..., None, None], matrices, 0))[..., 0]
+    return least > _LEAST_EIGENVALUE
+
+
+def closed_form(offset: Floats, first: Floats, second: Floats) -> Any:
+    """D_B = dᵀΣ⁻¹d/8 + ½ ln(det Σ/√(det Σ₁ det Σ₂)), with Σ the mean of the covariances."""
+    middle = first / 2 + second / 2
+    apart = (offset * np.linalg.solve(middle, offset[..., None])[..., 0]).sum(axis=-1) / 8
+    both, one, other = (np.linalg.slogdet(matrix)[1] for matrix in (middle, first, second))
+    return np.maximum(apart + both / 2 - (one + other) / 4, 0)

@@ -1,0 +1,136 @@
+"""One estimate of an event's place and time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import floats, stacked, unstacked
+from .._types import Floats, PathLike
+from ..errors import InputError, quoted
+
+KM_PER_DEGREE = 111.195
+AXES = ("east", "north", "depth", "time")
+ONE_SIGMA = 0.6827
+_FARTHEST = 1e13
+
+
+class Grid(NamedTuple):
+    """Where an estimate is in NonLinLoc's own coordinates."""
+
+    frame: str | None
+    """The projection, if it is known."""
+    x: float
+    y: float
+    turn: float = 0.0
+    """Degrees clockwise from the grid's y axis to north."""
+    cloud: Floats | None = None
+    """Samples of x, y and depth."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Hypocentre:
+    """A Gaussian estimate. What is unknown is NaN; what is fixed has the variance 0."""
+
+    uid: str = ""
+    latitude: float = math.nan
+    longitude: float = math.nan
+    depth: float = math.nan
+    """In km, down."""
+    time: float = math.nan
+    """In seconds since 1970."""
+    covariance: Floats = field(repr=False)
+    """Of east, north and depth in km, and time in s. A 2 × 2 or 3 × 3 matrix is padded."""
+    path: PathLike | None = field(default=None, repr=False)
+    line: int | None = field(default=None, repr=False)
+    _label: str = field(default="", repr=False)
+    _grid: Grid | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        given = floats(self.covariance, "covariance")
+        if given.shape not in ((2, 2), (3, 3), (4, 4)):
+            raise self.error(f"covariance must be 2 × 2, 3 × 3 or 4 × 4, not {given.shape}")
+        if len(given) < 4:
+            padded = np.diag(np.full(4, np.nan))
+            padded[: len(given), : len(given)] = given
+            given = padded
+        object.__setattr__(self, "covariance", given)
+        bounds = {"latitude": 90, "longitude": 360, "depth": 1e4, "time": _FARTHEST}
+        for name, bound in bounds.items():
+            if abs(value := getattr(self, name)) > bound:
+                raise self.error(f"{name} must lie within ±{bound:g}, not {value:g}")
+
+    @property
+    def name(self) -> str:
+        """The ID, or else something by which to find the event in its file."""
+        return self.uid or self._label or (f"line {self.line}" if self.line else "unnamed")
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"event {quoted(self.name)}: {cause}", self.path, self.line)
+
+
+def share(confidence: float) -> float:
+    """A confidence level given as a share or in per cent."""
+    if not (0.01 <= confidence < 1 or 1 < confidence < 100):
+        raise InputError(f"a confidence level is written as 90 or 0.9, not {confidence:g}")
+    return confidence if confidence < 1 else confidence / 100
+
+
+def squared_radius(confidence: float, dimensions: int) -> float:
+    """Of the region that holds this much of a standard Gaussian: a quantile of χ²."""
+    if dimensions == 1:
+        return NormalDist().inv_cdf((1 + share(confidence)) / 2) ** 2
+    if dimensions == 2:
+        return -2 * math.log1p(-share(confidence))
+    from scipy.special import chdtri
+
+    return float(chdtri(dimensions, 1 - share(confidence)))
+
+
+def ellipse_covariance(
+    major: ArrayLike, minor: ArrayLike, strike: ArrayLike, confidence: float = 0.9
+) -> Floats:
+    """The covariance of east and north, (..., 2, 2), that has this confidence ellipse.
+
+    `major` and `minor` are semi-axes, and `strike` is the major's, in degrees east of north.
+    """
+    long, short, angle = unstacked(stacked(major=major, minor=minor, strike=strike))
+    sine, cosine = np.sin(np.radians(angle)), np.cos(np.radians(angle))
+    axes = np.stack([long * sine, long * cosine, short * cosine, -short * sine], axis=-1)
+    axes = axes.reshape(*axes.shape[:-1], 2, 2)
+    return np.swapaxes(axes, -1, -2) @ axes / squared_radius(confidence, 2)
+
+
+def to_geographic(turn: float) -> Floats:
+    """Takes a grid's x, y and depth to east, north and depth."""
+    sine, cosine = math.sin(math.radians(turn)), math.cos(math.radians(turn))
+    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+
+
+def frames(latitude: Floats, longitude: Floats) -> Floats:
+    """Rows of the unit vectors east, north and up, in axes fixed to the Earth."""
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    east = np.stack([-np.sin(lam), np.cos(lam), np.zeros_like(lam)], axis=-1)
+    up = np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+    return np.stack([east, np.cross(up, east), up], axis=-2)
+
+
+def seen_from(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """For two `frames`: km east and north from a to b, and the matrix from b's axes to a's.
+
+    Directions are carried along the great circle, so north may differ between the two places.
+    """
+    turned = a @ np.swapaxes(b, -1, -2)
+    toward, closeness = turned[..., :2, 2], turned[..., 2, 2]
+    sine = np.linalg.norm(toward, axis=-1)
+    heading = np.where(sine[..., None] > 0, toward / np.maximum(sine, 1e-300)[..., None], [0, 1])
+    offset = heading * (KM_PER_DEGREE * np.degrees(np.arctan2(sine, closeness)))[..., None]
+    # The turn about the vertical that is left when the tilt between the places is taken out.
+    angle = np.arctan2(turned[..., 1, 0] - turned[..., 0, 1], turned[..., 0, 0] + turned[..., 1, 1])
+    rotation = np.stack([np.cos(angle), -np.sin(angle), np.sin(angle), np.cos(angle)], axis=-1)
+    return offset, rotation.reshape(*angle.shape, 2, 2)

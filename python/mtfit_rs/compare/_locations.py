@@ -1,0 +1,206 @@
+"""The distances between two estimates of a location."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._types import Floats
+from ..errors import InputError, quoted
+from ._clouds import clouds
+from ._distance import Distance, closed_form, hellinger, positive_definite
+from ._hypocentre import AXES, Hypocentre, frames, seen_from, to_geographic
+
+DIMENSIONS = {"time": (3,), "epicentre": (0, 1), "hypocentre": (0, 1, 2), "all": (0, 1, 2, 3)}
+_OTHER_SPELLINGS = {"epicenter": "epicentre", "hypocenter": "hypocentre"} | {
+    str(len(axes)): name for name, axes in DIMENSIONS.items()
+}
+_PARTS = {0: "epicentre", 2: "depth", 3: "origin time"}
+_DRAWS = 20_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocationComparison(Distance):
+    a: Hypocentre
+    b: Hypocentre
+    dimensions: tuple[str, ...]
+    """Those of east, north, depth and time that were compared."""
+    offset: Floats
+    """From a to b in all four, in km and s. NaN where either has no value."""
+    notes: tuple[str, ...]
+    """Why a dimension was dropped."""
+    _covariances: Floats = field(repr=False)
+    """Both, in a's axes."""
+    _samples: list[Floats | None] = field(repr=False)
+    """Each side's cloud, if it has one, in km from a."""
+
+
+def locations(a: Hypocentre, b: Hypocentre, dimensions: str | None = None) -> LocationComparison:
+    """Compare over "time", "epicentre", "hypocentre" or "all"; by default, all that both have.
+
+    A fixed or missing dimension is dropped from both sides, and `notes` says so.
+    """
+    [result] = compare_pairs([(a, b)], dimensions)
+    if isinstance(result, InputError):
+        raise result
+    return result
+
+
+def wanted_axes(dimensions: str | None) -> tuple[int, ...]:
+    name = str(dimensions or "all").lower()
+    if (axes := DIMENSIONS.get(_OTHER_SPELLINGS.get(name, name))) is None:
+        raise InputError(f"dimensions must be one of {', '.join(DIMENSIONS)}, not {quoted(name)}")
+    return axes
+
+
+def compare_pairs(
+    pairs: Sequence[tuple[Hypocentre, Hypocentre]], dimensions: str | None
+) -> list[LocationComparison | InputError]:
+    """Gaussian pairs are computed together, and one that fails does not stop the others."""
+    wanted = np.isin(np.arange(4), wanted_axes(dimensions))
+    if not pairs:
+        return []
+    offsets, covariances, known = _in_common_axes(pairs)
+    variances = np.diagonal(covariances, axis1=-2, axis2=-1)
+    # 0 is usable, 1 is fixed and 2 is missing.
+    states = np.where(known & ~np.isnan(variances), variances == 0, 2)
+    # One vanishing horizontal variance is a broken covariance, not a fixed epicentre.
+    states[..., :2] = states[..., :2].min(axis=-1, keepdims=True)
+    used = wanted & (states == 0).all(axis=1)
+
+    # A dropped dimension becomes the same standard Gaussian on both sides, which adds nothing.
+    kept = np.where((used[:, :, None] & used[:, None, :])[:, None], covariances, np.eye(4))
+    sound = positive_definite(kept)
+    kept[~sound] = np.eye(4)
+    values = closed_form(np.where(used, np.nan_to_num(offsets), 0), kept[:, 0], kept[:, 1])
+    distances = np.c_[hellinger(values), values].tolist()
+
+    results: list[LocationComparison | InputError] = []
+    for index, (a, b) in enumerate(pairs):
+        axes = [axis for axis, use in enumerate(used[index].tolist()) if use]
+        notes = _notes(states[index].tolist(), wanted.tolist(), asked=dimensions is not None)
+        try:
+            if not axes:
+                raise a.error(f"nothing to compare with {quoted(b.name)}: {'; '.join(notes)}")
+            if 0 in axes and np.isnan(offsets[index, 0]):
+                raise _no_common_frame(a, b)
+            for side, is_sound in zip((a, b), sound[index], strict=True):
+                if not is_sound:
+                    over = ", ".join(AXES[axis] for axis in axes)
+                    raise side.error(f"its covariance of {over} is not positive definite")
+            distance = dict(zip(("hellinger", "bhattacharyya"), distances[index], strict=True))
+            samples = _samples(a, b, offsets[index])
+            if any(cloud is not None for cloud in samples):
+                distance = vars(_sampled(a, b, samples, offsets[index], covariances[index], axes))
+        except InputError as error:
+            results.append(error)
+            continue
+        results.append(
+            LocationComparison(
+                **distance,
+                a=a,
+                b=b,
+                dimensions=tuple(AXES[axis] for axis in axes),
+                offset=offsets[index],
+                notes=notes,
+                _covariances=covariances[index],
+                _samples=samples,
+            )
+        )
+    return results
+
+
+def _notes(states: list[list[int]], wanted: list[bool], asked: bool) -> tuple[str, ...]:
+    notes = []
+    for axis, part in _PARTS.items():
+        for state, problem in ((1, "is fixed"), (2, "has no uncertainty")):
+            sides = [name for name, side in zip("AB", states, strict=True) if side[axis] == state]
+            # What neither side has is no news, unless it was asked for or may be a fixed depth.
+            if wanted[axis] and sides and (asked or state == 1 or len(sides) == 1 or axis < 3):
+                notes.append(f"{part} dropped: it {problem} in {' and '.join(sides)}")
+    return tuple(notes)
+
+
+def _share_a_grid(a: Hypocentre, b: Hypocentre) -> bool:
+    """Whether to use NonLinLoc's coordinates as they are."""
+    if not (a._grid and b._grid):
+        return False
+    same = a._grid.frame == b._grid.frame
+    if np.isnan(a.latitude) or np.isnan(b.latitude):
+        return same or a._grid.frame is None or b._grid.frame is None
+    return same and a._grid.cloud is not None and b._grid.cloud is not None
+
+
+def _no_common_frame(a: Hypocentre, b: Hypocentre) -> InputError:
+    side = a if np.isnan(a.latitude) else b
+    advice = ": put its .hyp file beside it" if side._grid and side._grid.cloud is not None else ""
+    return side.error(f"it has no latitude and longitude, and the other is not on its grid{advice}")
+
+
+def _in_common_axes(
+    pairs: Sequence[tuple[Hypocentre, Hypocentre]],
+) -> tuple[Floats, Floats, Floats]:
+    """The offsets, both covariances in a's axes, and which values each side has."""
+    values = np.array([[(e.latitude, e.longitude, e.depth, e.time) for e in p] for p in pairs])
+    covariances = np.array([[estimate.covariance for estimate in pair] for pair in pairs])
+    known = ~np.isnan(values)
+    known[..., :2] = known[..., :2].all(axis=-1, keepdims=True)
+    places = frames(values[..., 0], values[..., 1])
+    across, rotation = seen_from(places[:, 0], places[:, 1])
+    offsets = np.c_[across, values[:, 1, 2:] - values[:, 0, 2:]]
+    rotation[np.isnan(across[:, 0])] = np.eye(2)
+    for index, (a, b) in enumerate(pairs):
+        if a._grid or b._grid:
+            known[index, :, :2] |= np.array([[bool(a._grid)], [bool(b._grid)]])
+        if a._grid and b._grid and _share_a_grid(a, b):
+            turn = to_geographic(a._grid.turn)[:2, :2]
+            offsets[index, :2] = turn @ [b._grid.x - a._grid.x, b._grid.y - a._grid.y]
+            rotation[index] = to_geographic(a._grid.turn - b._grid.turn)[:2, :2]
+    second = covariances[:, 1]
+    with np.errstate(all="ignore"):
+        second[:, :2] = rotation @ second[:, :2]
+        second[:, :, :2] = second[:, :, :2] @ np.swapaxes(rotation, 1, 2)
+    return offsets, covariances, known
+
+
+def _samples(a: Hypocentre, b: Hypocentre, offset: Floats) -> list[Floats | None]:
+    found: list[Floats | None] = [None, None]
+    if a._grid and a._grid.cloud is not None:
+        found[0] = (a._grid.cloud - [a._grid.x, a._grid.y, a.depth]) @ to_geographic(a._grid.turn).T
+    if b._grid and b._grid.cloud is not None:
+        if a._grid and _share_a_grid(a, b):
+            turn, centre = to_geographic(a._grid.turn), [a._grid.x, a._grid.y, a.depth]
+            found[1] = (b._grid.cloud - centre) @ turn.T
+        else:
+            turn = to_geographic(b._grid.turn)
+            places = frames(
+                np.array([a.latitude, b.latitude]), np.array([a.longitude, b.longitude])
+            )
+            turn[:2] = seen_from(*places)[1] @ turn[:2]
+            found[1] = (b._grid.cloud - [b._grid.x, b._grid.y, b.depth]) @ turn.T + offset[:3]
+    return found
+
+
+def _sampled(
+    a: Hypocentre,
+    b: Hypocentre,
+    samples: list[Floats | None],
+    offset: Floats,
+    covariances: Floats,
+    axes: list[int],
+) -> Distance:
+    """A Gaussian that meets a cloud is drawn from."""
+    points = []
+    for cloud, centre, covariance in zip(samples, (np.zeros(4), offset), covariances, strict=True):
+        if cloud is None:
+            draws = np.random.default_rng(0).normal(size=(_DRAWS, len(axes)))
+            root = np.linalg.cholesky(covariance[np.ix_(axes, axes)])
+            points.append(centre[axes] + draws @ root.T)
+        else:
+            points.append(cloud[:, axes])
+    try:
+        return clouds(*points)
+    except InputError as error:
+        raise (a if error.cause.startswith("a ") else b).error("it has too few samples") from None

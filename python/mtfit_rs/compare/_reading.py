@@ -1,0 +1,75 @@
+"""Which kind of estimate a file holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from .. import limits
+from .._types import PathLike
+from ..errors import InputError
+from ..io import nlloc, registry, text
+from ..io.catalogue import quakeml
+from . import _nlloc, _quakeml, _table
+from ._hypocentre import Hypocentre, share
+
+_HEAD_BYTES = 1 << 16
+
+
+def read_bulletin(path: PathLike, confidence: float | None = None) -> list[Hypocentre | InputError]:
+    """The locations in a table, a NonLinLoc `.hyp` or `.scat` file, or QuakeML.
+
+    An event that cannot be read gives its error in its place. `confidence` is the level of
+    ellipses and intervals for which the file states none: by default 90% in a table, and 68% in
+    QuakeML.
+    """
+    level = None if confidence is None else share(confidence)
+    head = _head(path)
+    found: Iterator[Hypocentre | InputError]
+    if head.path.suffix.lower() == ".scat":
+        return [_nlloc.read_cloud(head.path)]
+    if quakeml.recognises(head):
+        found = _quakeml.read(path, level)
+    elif nlloc.recognises(head):
+        found = _nlloc.read(path)
+    else:
+        found = _table.read(path, level or 0.9)
+    events = []
+    for event in found:
+        events.append(event)
+        limits.check(len(events), limits.BULLETIN_EVENTS, "events in one bulletin", path)
+    if not events:
+        raise InputError("holds no events", path)
+    return events
+
+
+def hold_sources(a: PathLike, b: PathLike) -> bool:
+    """Whether two files are to be compared as posteriors, rather than as locations."""
+    first, second = _holds(a), _holds(b)
+    if not first & second:
+        result, other = (a, b) if "sources" in first else (b, a)
+        raise InputError(f"{result} is a saved source and {other} is not: they cannot be compared")
+    return "locations" not in first & second
+
+
+def _holds(path: PathLike) -> set[str]:
+    head = _head(path)
+    if head.path.suffix.lower() == ".scat":
+        return {"locations"}
+    if nlloc.recognises(head):
+        # A result in this format keeps its samples beside it, and may hold a location too.
+        if not head.path.with_suffix(".mt").is_file():
+            return {"locations"}
+        located = any(line.startswith("STATISTICS") for line in head.lines)
+        return {"sources", "locations"} if located else {"sources"}
+    known = any(entry.code.recognises(head) for entry in registry.holding("results"))
+    named = registry.by_suffix(path, "results") and not head.lines
+    return {"sources"} if known or named else {"locations"}
+
+
+def _head(path: PathLike) -> registry.Head:
+    with text.open_input(path, limits.RESULT_BYTES) as file:
+        head = registry.Head(Path(path), file.read(_HEAD_BYTES))
+    if not head.data:
+        raise InputError("is empty", path)
+    return head

@@ -1,0 +1,124 @@
+"""The distances between two posteriors of a source."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import convert
+from .._types import Floats
+from ..errors import InputError, InputWarning, quoted
+from ..io.record import CHAINS
+from ..likelihood import ln_likelihood
+from ..posterior import Posterior
+from ._clouds import FEWEST_SAMPLES, Part, estimate, thinned
+from ._distance import Distance
+from ._scores import Cloud
+
+_ENOUGH_SAMPLES = 100
+_FREE_TYPE_PARAMETERS = {"dc": 0, "clvd": 0, "deviatoric": 1, "crack": 1}
+_PURE_TYPES = {(1, 0, -1): 3, (2, -1, -1): 2, (1, 1, -2): 2}
+"""Eigenvalues that can hold probability of their own, and the dimensions of their rotations."""
+_OTHER = -1
+_MOST_TERMS = 5000
+"""Observations times location samples, above which the likelihood takes too long to ask."""
+_SAME_TYPE = 1e-5
+"""Saved samples may have single precision."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceComparison(Distance):
+    """Its own distances are the whole tensor's, or the orientation's if `tensor` is None."""
+
+    a: Posterior
+    b: Posterior
+    tensor: Distance | None
+    """None if the models differ: a double couple and a full tensor have no sources in common."""
+    orientation: Distance
+    source_type: Distance | None
+    kagan_angle: float
+    """Degrees between the two central mechanisms."""
+
+
+def sources(a: Posterior, b: Posterior) -> SourceComparison:
+    """The distances for the whole tensor, for the principal axes alone and for the type alone."""
+    first, second = _Side(a, "the first"), _Side(b, "the second")
+    hint = _likelihood_ratio(a, b)
+    double_couples = first.model == second.model == "dc"
+    orientation = estimate([Part(first.axes, second.axes, 3, hint if double_couples else None)])
+    tensor = source_type = None
+    if first.model == second.model:
+        free = _FREE_TYPE_PARAMETERS.get(first.model, 2)
+        whole, types = [], []
+        # A trans-dimensional posterior has a share on the double couples, and the rest off them.
+        for kind, size in [*enumerate(_PURE_TYPES.values()), (_OTHER, 3 + free)]:
+            own, other = first.kinds == kind, second.kinds == kind
+            whole.append(Part(first.tensors[own], second.tensors[other], size, hint))
+            types.append(Part(first.types[own], second.types[other], free if kind == _OTHER else 0))
+        tensor = orientation if double_couples else estimate(whole)
+        source_type = estimate(types)
+    return SourceComparison(
+        **vars(tensor or orientation),
+        a=a,
+        b=b,
+        tensor=tensor,
+        orientation=orientation,
+        source_type=source_type,
+        kagan_angle=float(convert.kagan_angle(*(side.summary().central.tensor for side in (a, b)))),
+    )
+
+
+def _likelihood_ratio(a: Posterior, b: Posterior) -> Callable[[Floats], Floats] | None:
+    """Under one prior this is ln(p/q) itself, if the results hold all their observations."""
+    events = [event for event in (a.event, b.event) if event]
+    terms = [sum(map(len, e.observations)) * len(e.locations or [None]) for e in events]
+    if len(events) < 2 or not 0 < min(terms) <= max(terms) <= _MOST_TERMS:
+        return None
+
+    def ratio(tensors: Floats) -> Floats:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return ln_likelihood(events[0], tensors) - ln_likelihood(events[1], tensors)
+        except InputError:  # A plug-in's data type, which is not installed here.
+            return np.zeros(len(tensors))
+
+    return ratio
+
+
+class _Side:
+    def __init__(self, posterior: Posterior, which: str) -> None:
+        if not isinstance(posterior, Posterior):
+            raise InputError(f"{which} estimate is a {type(posterior).__name__}, not a Posterior")
+        name = f"{which} posterior" + (f", {quoted(posterior.uid)}," if posterior.uid else "")
+        cloud = thinned(posterior.samples, posterior.weights, posterior.algorithm in CHAINS)
+        size = min(cloud.size, posterior.ess or np.inf)
+        advice = "invert again with the adaptive algorithm, or with more samples"
+        if cloud.size < FEWEST_SAMPLES:
+            raise InputError(
+                f"{name} has {size:.1f} effective samples, too few to compare: {advice}"
+            )
+        if size < _ENOUGH_SAMPLES:
+            cause = f"{name} has only {size:.0f} effective samples, so the distances are rough"
+            warnings.warn(InputWarning(f"{cause}: {advice}"), stacklevel=3)
+
+        units = cloud.points / np.linalg.norm(cloud.points, axis=1, keepdims=True)
+        values, axes = convert.to_eigen(units)
+        self.tensors = replace(cloud, points=units)
+        # The double couple on these axes is the same for all four ways to label them.
+        self.axes: Cloud = replace(
+            cloud, points=convert.from_eigen([0.5**0.5, 0, -(0.5**0.5)], axes)
+        )
+        self.types = replace(cloud, points=np.radians(np.stack(convert.to_lune(units), axis=-1)))
+        self.kinds = np.full(len(units), _OTHER)
+        for kind, pure in enumerate(_PURE_TYPES):
+            self.kinds[
+                np.abs(values - np.divide(pure, np.linalg.norm(pure))).max(axis=1) < _SAME_TYPE
+            ] = kind
+        self.model = posterior.model
+        if posterior.algorithm == "transdmcmc":
+            self.model = "mt"
+        elif (self.kinds == 0).all():
+            self.model = "dc"

@@ -1,0 +1,150 @@
+"""Bulletins as tables, with the columns of the CSS 3.0 `origin` and `origerr` relations."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from .._types import Floats, PathLike
+from ..errors import InputError, quoted
+from ..io import tables
+from ..io.catalogue import fields
+from ._hypocentre import Hypocentre, ellipse_covariance, squared_radius
+
+_ELEMENTS = {
+    "sxx": (0, 0),
+    "syy": (1, 1),
+    "szz": (2, 2),
+    "stt": (3, 3),
+    "sxy": (0, 1),
+    "sxz": (0, 2),
+    "syz": (1, 2),
+    "stx": (0, 3),
+    "sty": (1, 3),
+    "stz": (2, 3),
+}
+_ELLIPSE = ("smajax", "sminax", "strike")
+_INTERVALS = {2: "sdepth", 3: "stime"}
+_IDS = ("evid", "id", "orid")
+_COLUMNS: dict[str, tuple[str, ...]] = {
+    "evid": ("event id", "uid"),
+    "id": ("event",),
+    "orid": ("origin id",),
+    "lat": ("latitude",),
+    "lon": ("long", "longitude"),
+    "depth": ("depth km",),
+    "time": ("origin time", "datetime"),
+    "date": (),
+    "conf": ("confidence",),
+    "depth fixed": ("fixed depth",),
+    **{name: (name[0] + name[:0:-1],) for name in _ELEMENTS},
+    **dict.fromkeys((*_ELLIPSE, *_INTERVALS.values()), ()),
+}
+_BLANK = {"", "-", "nan", "na", "n/a", "null", "none"}
+_NULLS = (-1.0, -999.0)
+"""What CSS 3.0 writes for an uncertainty that it lacks."""
+_TRUE = {"1", "t", "true", "y", "yes", "f", "fixed"}
+_TITLE_ROWS = 30
+_SECONDS = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
+
+
+def read(path: PathLike, confidence: float) -> Iterator[Hypocentre | InputError]:
+    rows = (row for row in tables.rows(path, comments=True) if row.cells)
+    heading, columns = _header(islice(rows, _TITLE_ROWS), path)
+    for row in rows:
+        if row.cells[0].startswith("#") or row.cells == heading.cells:
+            continue
+        record = tables.Record(row, columns, len(heading.cells))
+        uid = next(filter(None, map(record.text, _IDS)), "")
+        try:
+            record.check_width()
+            yield _hypocentre(record, uid, confidence)
+        except InputError as error:
+            named = uid and not error.cause.startswith("event ")
+            yield row.error(f"event {quoted(uid)}: {error.cause}" if named else error.cause)
+
+
+def _header(rows: Iterator[tables.Row], path: PathLike) -> tuple[tables.Row, dict[str, int]]:
+    for row in rows:
+        if row.cells[0] == "#":
+            row = replace(row, cells=row.cells[1:])
+        found = tables.header(row, _COLUMNS)
+        placed = {"lat", "lon"} <= found.keys()
+        if placed and ({"sxx", "syy"} <= found.keys() or set(_ELLIPSE) <= found.keys()):
+            return row, found
+        if (
+            "time" in found
+            and found.keys() & {"stt", "stime"}
+            and not found.keys() & {"sxx", *_ELLIPSE}
+        ):
+            return row, found
+    cause = (
+        "is not a result, a .hyp or .scat file or QuakeML, and as a table it needs a header row "
+        "with lat and lon, and with sxx, syy and sxy or smajax, sminax and strike"
+    )
+    raise InputError(cause, path)
+
+
+def _value(record: tables.Record, name: str) -> float:
+    return math.nan if record.text(name).lower() in _BLANK else record.number(name)
+
+
+def _uncertainty(record: tables.Record, name: str) -> float:
+    return math.nan if (value := _value(record, name)) in _NULLS else value
+
+
+def _hypocentre(record: tables.Record, uid: str, confidence: float) -> Hypocentre:
+    stated = _uncertainty(record, "conf")
+    covariance = _covariance(record, stated if stated > 0 else confidence)
+    if record.text("depth fixed").lower() in _TRUE:
+        covariance[2, :] = covariance[:, 2] = 0
+    placed = "sxx" in record or "smajax" in record
+    depth = _value(record, "depth")
+    return Hypocentre(
+        uid=uid,
+        latitude=record.number("lat") if placed else _value(record, "lat"),
+        longitude=record.number("lon") if placed else _value(record, "lon"),
+        depth=math.nan if depth == _NULLS[1] else depth,
+        time=_time(record),
+        covariance=covariance,
+        path=record.row.path,
+        line=record.row.line,
+    )
+
+
+def _time(record: tables.Record) -> float:
+    if (cell := record.text("time")).lower() in _BLANK:
+        return math.nan
+    if _SECONDS.fullmatch(cell):
+        return record.number("time")
+    if re.match(r"\d\d?:", cell):
+        cell = f"{record.text('date')} {cell}"
+    time = fields.time(cell, "time")
+    return time.timestamp() if time else math.nan
+
+
+def _covariance(record: tables.Record, confidence: float) -> Floats:
+    """From the covariance's elements where they are given, and else from ellipse and intervals."""
+    covariance = np.diag([_uncertainty(record, name) for name in islice(_ELEMENTS, 4)])
+    given = ~np.isnan(np.diag(covariance))
+    for name, (i, j) in islice(_ELEMENTS.items(), 4, None):
+        if given[i] and given[j] and not math.isnan(value := _value(record, name)):
+            covariance[i, j] = covariance[j, i] = value
+    if not given[:2].all() and ("sxx" in record or "smajax" in record):
+        major, minor = (_uncertainty(record, name) for name in _ELLIPSE[:2])
+        if not (0 <= major < 1e9 and 0 <= minor < 1e9):
+            raise InputError("it has neither a positive definite sxx and syy nor an ellipse")
+        strike = 0.0 if major == minor else record.number("strike")
+        covariance[:2, :] = covariance[:, :2] = 0
+        covariance[:2, :2] = ellipse_covariance(major, minor, strike, confidence)
+    for axis, name in _INTERVALS.items():
+        if not given[axis]:
+            if (half_width := _uncertainty(record, name)) < 0:
+                raise InputError(f"{name} cannot be negative")
+            covariance[axis, axis] = half_width * half_width / squared_radius(confidence, 1)
+    return covariance
