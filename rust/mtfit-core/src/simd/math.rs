@@ -51,7 +51,7 @@ pub fn exp_negative<S: Simd>(x: Vector<S>) -> Vector<S> {
         fraction,
         [0.9999993, 0.6931218, 0.24024746, 0.055917993, 0.009570136],
     );
-    f32x16::from_bits(power.to_bits() + (rounded.to_bits() << 23))
+    (power.bitcast::<u32x16<S>>() + (rounded.bitcast::<u32x16<S>>() << 23)).bitcast()
 }
 
 /// A product of positive numbers that cannot underflow: its binary exponent is kept apart.
@@ -75,10 +75,10 @@ impl<S: Simd> Product<S> {
     /// The factor must be a normal number below 10³⁸.
     #[inline(always)]
     pub fn multiply(&mut self, factor: Vector<S>) {
-        let bits = (self.mantissa * factor).to_bits();
+        let bits: u32x16<S> = (self.mantissa * factor).bitcast();
         self.biased_exponent += bits >> 23;
         self.bias += 127;
-        self.mantissa = f32x16::from_bits((bits & 0x007f_ffff) | 0x3f80_0000);
+        self.mantissa = ((bits & 0x007f_ffff) | 0x3f80_0000).bitcast();
     }
 
     #[inline(always)]

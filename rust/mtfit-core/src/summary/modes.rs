@@ -5,10 +5,13 @@
 
 use super::{Draw, mean};
 use crate::Six;
-use crate::vector::{dot, plus, principal_axes};
+use crate::vector::{distance_squared, dot, plus, principal_axes};
 
 const BINS: usize = 32;
 const VALLEY: f64 = 0.25;
+/// Lumps that are closer than this, about 1.5°, are one source to a seismologist. A station near a
+/// nodal plane often cuts a peak in two.
+const NEAREST: f64 = 0.05;
 
 /// `worth` is the number of independent draws that one copy stands for.
 pub fn separate(draws: &mut [Draw], worth: f64) -> Vec<&[Draw]> {
@@ -25,6 +28,10 @@ pub fn separate(draws: &mut [Draw], worth: f64) -> Vec<&[Draw]> {
     draws.sort_by_key(|draw| dot(&axis, &draw.tensor) >= cut);
     let middle = draws.partition_point(|draw| dot(&axis, &draw.tensor) < cut);
     if middle == 0 || middle == draws.len() {
+        return vec![draws];
+    }
+    let (first, second) = draws.split_at(middle);
+    if distance_squared(&mean(first), &mean(second)) < NEAREST * NEAREST {
         return vec![draws];
     }
     let (first, second) = draws.split_at_mut(middle);
