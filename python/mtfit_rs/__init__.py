@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .io import load as load
     from .io import read_events as read_events
     from .io import read_locations as read_locations
+    from .joint import invert_joint as invert_joint
     from .likelihood import ln_likelihood as ln_likelihood
     from .locations import Locations as Locations
     from .posterior import Posterior as Posterior
@@ -31,6 +32,7 @@ _HOMES = {
     "Locations": "locations",
     "Posterior": "posterior",
     "invert": "inversion",
+    "invert_joint": "joint",
     "ln_likelihood": "likelihood",
     "load": "io",
     "model_probabilities": "inversion",

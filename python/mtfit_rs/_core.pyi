@@ -46,3 +46,22 @@ def invert_many(
     events: list[tuple[Data, Settings]], threads: int
 ) -> list[dict[str, Any] | Refused]: ...
 def summarise(samples: Floats, weights: Floats) -> dict[str, Any]: ...
+
+class Coupling:
+    def __init__(
+        self,
+        model: str,
+        events: list[list[tuple[int, str, float, float, int, float, float]]],
+        samples: tuple[Floats, Floats, Floats] | None,
+        fewest: int,
+    ) -> None: ...
+    def ln_likelihood(self, tensors: Floats, locations: list[int]) -> list[float]: ...
+    def scales(self, tensors: Floats, locations: list[int], bases: int) -> Floats: ...
+
+def invert_joint(
+    events: list[tuple[Data, Any]],
+    coupling: Coupling,
+    shared_location: bool,
+    settings: Settings,
+    hooks: Hooks,
+) -> tuple[list[dict[str, Any]], list[int]]: ...

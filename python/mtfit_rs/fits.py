@@ -28,7 +28,7 @@ class Fit:
 
     For polarities, `observed` is +1 or −1 (or p₊ − p₋), `modelled` is the central source's
     amplitude, and `misfit` is the posterior probability that the source has the other sign. For
-    ratios, `observed` and `modelled` are ratios and `misfit` is their difference in σ.
+    ratios, `modelled` is the posterior median, and `misfit` its difference from `observed` in σ.
     """
 
     observations: Observations
@@ -51,7 +51,7 @@ def fits(posterior: Posterior, central: Floats) -> tuple[Fit, ...]:
     return tuple(
         _polarities(block, places, central, draws)
         if block.kind.startswith("polarity")
-        else _ratios(block, places, central)
+        else _ratios(block, places, draws)
         for block in blocks
     )
 
@@ -79,9 +79,9 @@ def _polarities(
     return Fit(block, observed, rows @ central, wrong, suspect)
 
 
-def _ratios(block: Observations, places: Locations | None, central: Floats) -> Fit:
+def _ratios(block: Observations, places: Locations | None, draws: Floats) -> Fit:
     def amplitude(phase: str) -> Floats:
-        return np.maximum(np.abs(coefficients(block, phase, places) @ central), 1e-12)
+        return np.maximum(np.abs(draws @ coefficients(block, phase, places).T), 1e-12)
 
     if block.kind == "sp_ratio":
         observed = block.measured
@@ -93,4 +93,6 @@ def _ratios(block: Observations, places: Locations | None, central: Floats) -> F
         # The root of the exponent in Hinkley's (1969) density.
         over, under = (block.error / np.abs(block.measured)).T
         misfit = (observed / modelled - 1) / np.hypot(over, under * observed / modelled)
+    # A mean tensor can fit far worse than every sample does, at a station near a nodal plane.
+    modelled, misfit = np.median(modelled, axis=0), np.median(misfit, axis=0)
     return Fit(block, observed, modelled, misfit, np.abs(misfit) > _SUSPECT_DEVIATIONS)

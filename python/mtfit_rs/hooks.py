@@ -35,7 +35,7 @@ class Hooks:
         draw = self.draw
 
         def ln_likelihood(tensors: Floats) -> Floats:
-            parts = (_ln_values(term(tensors), len(tensors), locations) for term in terms)
+            parts = (ln_values(term(tensors), len(tensors), locations) for term in terms)
             return sum(parts, np.zeros((len(tensors), 1))).ravel()
 
         return replace(
@@ -45,7 +45,7 @@ class Hooks:
         )
 
 
-def _ln_values(values: ArrayLike, count: int, locations: int) -> Floats:
+def ln_values(values: ArrayLike, count: int, locations: int) -> Floats:
     array = np.asarray(values, dtype=np.float64)
     if array.shape not in ((count,), (count, 1), (count, locations)):
         raise InputError(f"a plug-in gave values of shape {array.shape} for {count} tensors")

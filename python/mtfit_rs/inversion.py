@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
+from ._types import Floats
 from .errors import ConvergenceWarning, InputError
 from .event import Event
 from .hooks import Hooks
@@ -103,11 +105,20 @@ def run(event: Event, settings: Settings, hooks: Hooks | None = None) -> Posteri
     with refusals(event):
         core_hooks = hooks.for_core(len(event.locations or [None]))
         posterior = assemble(event, settings, _core.invert(core_data(event), settings, core_hooks))
-    if hooks.ln_prior is not None and posterior.dkl is not None:
-        ln_prior = np.asarray(hooks.ln_prior(posterior.samples), dtype=float).ravel()
-        posterior.ln_likelihood = posterior.ln_likelihood - ln_prior
-        posterior.dkl -= float(posterior.weights @ ln_prior)
+    remove_priors([posterior], [hooks.ln_prior])
     return posterior
+
+
+def remove_priors(
+    posteriors: list[Posterior], priors: list[Callable[[Floats], ArrayLike] | None]
+) -> None:
+    """The samplers take a plug-in's prior for a part of the likelihood that the events share."""
+    pairs = zip(posteriors, priors, strict=True)
+    parts = [np.ravel(prior(posterior.samples)) for posterior, prior in pairs if prior]
+    ln_prior = np.sum(parts, axis=0)
+    for posterior in posteriors if parts else ():
+        posterior.ln_likelihood = posterior.ln_likelihood - ln_prior
+        posterior.dkl = (posterior.dkl or 0) - float(posterior.weights @ ln_prior)
 
 
 def run_many(

@@ -11,7 +11,7 @@ from ._types import Floats, PathLike
 from .event import Event
 
 if TYPE_CHECKING:
-    from .summary import Summary
+    from .summary import Interval, Summary
 
 __all__ = ["Posterior"]
 
@@ -52,6 +52,17 @@ class Posterior:
     samples are in order, one whole chain after another."""
     event: Event | None = None
     """The observations that were inverted, with the location samples that were used."""
+
+    relative_moments: Floats | None = None
+    """After a relative inversion: each sample's moment over that of the first event."""
+
+    @property
+    def relative_moment(self) -> Interval | None:
+        """The median of `relative_moments`, with its 68% and 95% intervals."""
+        from .summary import Interval
+
+        moments = self.relative_moments
+        return None if moments is None else Interval.of(moments, self.weights)
 
     @property
     def best(self) -> Floats:

@@ -4,6 +4,7 @@
 //! (Mnn, Mee, Mdd, √2 Mne, √2 Mnd, √2 Med), whose length is the tensor's Frobenius norm.
 
 pub mod convert;
+pub mod joint;
 pub mod likelihood;
 pub mod models;
 pub mod radiation;

@@ -94,7 +94,7 @@ fn observation(kind: &str, phases: &[String], row: &[f64; 10]) -> PyResult<Obser
     })
 }
 
-fn locations((azimuth, takeoff, weights): &Locations) -> Vec<Location> {
+pub fn locations((azimuth, takeoff, weights): &Locations) -> Vec<Location> {
     let (azimuth, takeoff) = (azimuth.as_array(), takeoff.as_array());
     let samples = azimuth
         .rows()

@@ -5,6 +5,7 @@ mod convert;
 mod data;
 mod host;
 mod inversion;
+mod joint;
 mod rays;
 mod relative;
 mod summary;
@@ -19,6 +20,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     relative::register(module)?;
     data::register(module)?;
     inversion::register(module)?;
+    joint::register(module)?;
     summary::register(module)?;
     Ok(())
 }

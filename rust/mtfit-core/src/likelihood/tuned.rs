@@ -30,6 +30,8 @@ pub struct Tuned {
     cost: usize,
     hides_modes: bool,
     extra: Option<Extra>,
+    /// For each location, its group and its place in that.
+    places: Vec<(usize, usize)>,
 }
 
 struct Node {
@@ -84,9 +86,6 @@ impl Tuned {
         let (mut ceiling, mut cost) = (0.0, 0);
         let mut leaves = Vec::with_capacity(data.locations.len());
         for (index, location) in data.locations.iter().enumerate() {
-            if location.weight <= 0.0 {
-                continue;
-            }
             let mut table = Table::default();
             for observation in &data.observations {
                 let ray = location.ray(observation.station, observation.ray);
@@ -95,7 +94,7 @@ impl Tuned {
             (ceiling, cost) = (table.ceiling, cost + table.cost + 20);
             leaves.push(Node {
                 screens: std::mem::take(&mut table.screens),
-                ln_weight: location.weight.ln() as f32,
+                ln_weight: (location.weight.ln() as f32).max(NOTHING),
                 content: Content::Location { table, index },
             });
         }
@@ -104,7 +103,16 @@ impl Tuned {
             _ => Node::group(partition(leaves).into_iter().map(Node::group).collect()),
         };
         let hides_modes = extra.is_some() || data.observations.iter().any(|o| o.term.hides_modes());
+        let mut places = vec![(0, 0); data.locations.len()];
+        for (group, node) in root.children().iter().enumerate() {
+            for (place, leaf) in node.children().iter().enumerate() {
+                if let Content::Location { index, .. } = leaf.content {
+                    places[index] = (group, place);
+                }
+            }
+        }
         Self {
+            places,
             root,
             level: path.level,
             ceiling,
@@ -125,6 +133,15 @@ impl Tuned {
         4.0 + extra + self.cost as f64 / 50.0
     }
 
+    /// No tensor has a higher ln L.
+    pub fn ceiling(&self) -> f64 {
+        if self.extra.is_some() {
+            f64::INFINITY
+        } else {
+            self.ceiling
+        }
+    }
+
     pub fn hides_modes(&self) -> bool {
         self.hides_modes
     }
@@ -136,6 +153,21 @@ impl Tuned {
 
     /// Find ln L of `workspace.lanes`. A value below `floor` may come out lower still.
     pub fn evaluate(&self, floor: f64, workspace: &mut Workspace) {
+        self.evaluate_from(&self.root, floor, workspace);
+    }
+
+    /// The same at one location alone.
+    pub fn evaluate_at(&self, location: usize, workspace: &mut Workspace) {
+        let (group, place) = self.places[location];
+        let node = self
+            .root
+            .children()
+            .get(group)
+            .map_or(&self.root, |group| &group.children()[place]);
+        self.evaluate_from(node, f64::NEG_INFINITY, workspace);
+    }
+
+    fn evaluate_from(&self, node: &Node, floor: f64, workspace: &mut Workspace) {
         let Workspace { lanes, ln, depths } = workspace;
         let (extra, allowance) = match &self.extra {
             Some(extra) => (extra(&lanes.to_tensors()), f32::INFINITY),
@@ -146,7 +178,7 @@ impl Tuned {
             allowance,
             extra: &extra,
         };
-        self.root.evaluate(&pass, lanes, sized(ln, lanes), depths);
+        node.evaluate(&pass, lanes, sized(ln, lanes), depths);
     }
 
     /// ln L of any number of tensors, with −∞ for those that were screened out.
@@ -202,6 +234,13 @@ impl Node {
             screens,
             ln_weight: 0.0,
             content: Content::Group(children),
+        }
+    }
+
+    fn children(&self) -> &[Node] {
+        match &self.content {
+            Content::Group(children) => children,
+            Content::Location { .. } => &[],
         }
     }
 

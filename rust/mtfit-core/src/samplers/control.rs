@@ -48,9 +48,7 @@ pub trait Host {
 }
 
 /// A host that wants nothing.
-pub struct Alone;
-
-impl Host for Alone {}
+impl Host for () {}
 
 pub struct Control<'a> {
     host: &'a dyn Host,

@@ -13,8 +13,9 @@ mod reservoir;
 use rand::SeedableRng;
 use rand::rngs::{ChaCha8Rng, Xoshiro256PlusPlus};
 
-pub use control::{Alone, Control, Failure, Host};
+pub use control::{Control, Failure, Host};
 pub use evidence::Evidence;
+pub(crate) use reservoir::Reservoir;
 
 use crate::Six;
 

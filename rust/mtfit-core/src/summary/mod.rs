@@ -14,7 +14,7 @@ use crate::vector::{dot, plus, scaled};
 /// The median, and the ends of the central 68% and 95%.
 pub const QUANTILES: [f64; 5] = [0.5, 0.16, 0.84, 0.025, 0.975];
 /// Draws that the figures are taken from.
-const MOST_DRAWS: usize = 4000;
+const DRAWS: usize = 2000;
 
 pub struct Mode {
     pub probability: f64,
@@ -46,7 +46,7 @@ struct Draw {
 }
 
 pub fn summarise(samples: &[Six], weights: &[f64]) -> Summary {
-    let count = samples.len().clamp(MOST_DRAWS / 4, MOST_DRAWS);
+    let count = DRAWS;
     let mut draws: Vec<_> = resample(weights, count, 0.5)
         .chunk_by(|&a, &b| samples[a] == samples[b])
         .map(|same| (samples[same[0]], same.len() as f64))
@@ -70,27 +70,37 @@ pub fn summarise(samples: &[Six], weights: &[f64]) -> Summary {
         .filter(|(angle, _)| *angle <= 45.0)
         .map(|(_, copies)| copies)
         .sum();
-    let source_type = |draw: &Draw| {
-        let ([gamma, delta], [iso, clvd, dc]) =
-            (lune(&draw.eigen.values), shares(&draw.eigen.values));
-        [gamma.to_degrees(), delta.to_degrees(), iso, clvd, dc]
-    };
-    let figures: Vec<_> = draws.iter().map(source_type).collect();
-    let column = |i: usize| {
-        figures
-            .iter()
-            .zip(&draws)
-            .map(|(row, draw)| (row[i], draw.copies))
-            .collect()
-    };
     Summary {
         modes,
         radii: quantiles(angles, [0.68, 0.95]),
         within_45_degrees: within / count as f64,
         plane_errors: plane_errors(&central, &draws)
             .map(|sum| (sum / count as f64).sqrt().to_degrees()),
-        source_type: from_fn(|i| quantiles(column(i), QUANTILES)),
+        source_type: source_type(&draws),
     }
+}
+
+fn source_type(draws: &[Draw]) -> [[f64; 5]; 5] {
+    let is_double_couple = |draw: &Draw| {
+        let [t, n, p] = draw.eigen.values;
+        n.abs().max((t + p).abs()) < 1e-6 * t
+    };
+    if draws.iter().all(is_double_couple) {
+        return [0.0, 0.0, 0.0, 0.0, 1.0].map(|value| [value; 5]);
+    }
+    let figures = |draw: &Draw| {
+        let ([gamma, delta], [iso, clvd, dc]) =
+            (lune(&draw.eigen.values), shares(&draw.eigen.values));
+        [gamma.to_degrees(), delta.to_degrees(), iso, clvd, dc]
+    };
+    let rows: Vec<_> = draws.iter().map(figures).collect();
+    let column = |i: usize| {
+        rows.iter()
+            .zip(draws)
+            .map(|(row, draw)| (row[i], draw.copies))
+            .collect()
+    };
+    from_fn(|i| quantiles(column(i), QUANTILES))
 }
 
 fn total(draws: &[Draw]) -> f64 {

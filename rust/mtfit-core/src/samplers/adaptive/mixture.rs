@@ -174,12 +174,7 @@ impl Mixture {
                 from_prior.push(index);
                 return None;
             }
-            let mut left: f64 = rng.random();
-            let chosen = self.components.iter().find(|component| {
-                left -= component.weight;
-                left < 0.0
-            });
-            chosen.unwrap_or(&self.components[0]).draw(model, rng)
+            self.draw_fitted(model, rng)
         };
         let mut points: Vec<_> = (0..count).map(draw).collect();
         for (point, index) in prior_points(model, level, from_prior.len(), rng)
@@ -189,6 +184,27 @@ impl Mixture {
             points[index] = Some(point);
         }
         points
+    }
+
+    fn draw_fitted(&self, model: &dyn SourceModel, rng: &mut Stream) -> Option<Point> {
+        let mut left: f64 = rng.random();
+        let chosen = self.components.iter().find(|component| {
+            left -= component.weight;
+            left < 0.0
+        });
+        chosen.unwrap_or(&self.components[0]).draw(model, rng)
+    }
+
+    pub fn draw_one(
+        &self,
+        model: &dyn SourceModel,
+        level: Level,
+        rng: &mut Stream,
+    ) -> Option<Point> {
+        if rng.random_bool(self.prior_share()) {
+            return prior_points(model, level, 1, rng).pop();
+        }
+        self.draw_fitted(model, rng)
     }
 
     /// ln of the density relative to the prior's. The charts' exact Jacobians are in it.

@@ -19,7 +19,9 @@ use rand::RngExt;
 
 pub use fit::fit;
 pub use mixture::Mixture;
+pub use moves::jitter;
 pub use search::{Particle, Search, prior_points};
+pub use tempering::next_step;
 
 use super::{Control, Evidence, FEWEST_EFFECTIVE, Failure, Outcome, resample};
 use crate::likelihood::Tuned;
@@ -156,33 +158,41 @@ fn first_guess(search: &mut Search, options: &Options) -> Result<Guess, Failure>
     const ENOUGH_TO_FIT: f64 = 20.0;
     let (likelihood, model) = (search.likelihood, search.model);
     let mut pilot = Draws::new(usize::MAX);
-    if !likelihood.hides_modes() || options.pilot_draws > 0 {
-        // The pilot may take about a third as long as tempering would.
-        let most = ((8e6 / likelihood.cost()) as u64).clamp(8192, 1 << 19);
-        let mut batch = options.pilot_draws.max(2048);
-        loop {
-            pilot.extend_from_prior(search, batch)?;
-            let (ess, drawn) = (pilot.evidence.ess(), pilot.evidence.draws);
-            if ess >= ENOUGH_TO_FIT || drawn >= most || search.is_spent()? {
-                break;
-            }
-            batch = (drawn as f64 * (1.5 * ENOUGH_TO_FIT / ess - 1.0).min(3.0)) as usize;
-            batch = batch.min((most - drawn) as usize);
+    // The pilot takes a fraction of the time that tempering would.
+    let most = ((if likelihood.hides_modes() { 2e6 } else { 8e6 } / likelihood.cost()) as u64)
+        .clamp(4096, 1 << 19);
+    // A peak that n draws all missed has about 1/n of the prior, and no more than the ceiling's height.
+    let suffices = |found: &Evidence| {
+        let unseen = likelihood.ceiling() - (found.draws as f64).ln();
+        found.ess() >= ENOUGH_TO_FIT && (!likelihood.hides_modes() || unseen < found.ln_mean())
+    };
+    let mut batch = options.pilot_draws.max(2048);
+    loop {
+        pilot.extend_from_prior(search, batch)?;
+        let (ess, drawn) = (pilot.evidence.ess(), pilot.evidence.draws);
+        if suffices(&pilot.evidence) {
+            let (particles, weights) = pilot.finish();
+            let is_broad = ess > 0.3 * drawn as f64;
+            let mixture = if is_broad {
+                Mixture::prior()
+            } else {
+                fit(model, &particles, &weights)
+            };
+            return Ok(Guess {
+                mixture,
+                population: Vec::new(),
+                thorough: true,
+            });
         }
-    }
-    let (ess, drawn) = (pilot.evidence.ess(), pilot.evidence.draws as f64);
-    if ess >= ENOUGH_TO_FIT && !likelihood.hides_modes() {
-        let (particles, weights) = pilot.finish();
-        let mixture = if ess > 0.3 * drawn {
-            Mixture::prior()
+        if drawn >= most || search.is_spent()? {
+            break;
+        }
+        let growth = if ess < ENOUGH_TO_FIT {
+            (1.5 * ENOUGH_TO_FIT / ess - 1.0).min(3.0)
         } else {
-            fit(model, &particles, &weights)
+            3.0
         };
-        return Ok(Guess {
-            mixture,
-            population: Vec::new(),
-            thorough: true,
-        });
+        batch = ((drawn as f64 * growth) as u64).min(most - drawn) as usize;
     }
     let tempered = tempering::temper(search)?;
     let mut mixture = fit(

@@ -55,8 +55,26 @@ pub fn add_missed_modes(
         scouts.truncate((scouts.len() / 3).max(32));
     }
 
+    // Ratios cannot tell a source from its opposite, so a peak that was found points to another.
+    let likelihood = search.likelihood;
+    let mut peaks: Vec<_> = scouts
+        .iter()
+        .map(|scout| scout.at)
+        .chain(some().copied())
+        .collect();
+    let opposites = search.in_tasks(peaks.len(), 1, |range, _, workspace| {
+        let points: Vec<_> = peaks[range]
+            .iter()
+            .map(|peak| model.opposite(&peak.point))
+            .collect();
+        Particle::evaluate(likelihood, model, &points, f64::NEG_INFINITY, workspace)
+    })?;
+    peaks.truncate(scouts.len());
+    peaks.extend(opposites.concat());
+    peaks.sort_by(|a, b| b.ln_likelihood.total_cmp(&a.ln_likelihood));
+
     let mut added = 0;
-    for Scout { at, .. } in scouts {
+    for at in peaks {
         if at.ln_likelihood < usual_ln - TOO_LOW || added == MOST_NEW_MODES || search.is_spent()? {
             break;
         }

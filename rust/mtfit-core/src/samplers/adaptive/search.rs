@@ -65,7 +65,7 @@ impl<'a> Search<'a> {
     /// More particles find more modes, so there are as many as a tenth of a second allows.
     fn usual_population(likelihood: &Tuned) -> usize {
         let most = if likelihood.hides_modes() { 4096 } else { 1024 };
-        ((8e5 / (likelihood.cost() + PROPOSAL_COST)) as usize).clamp(most / 4, most)
+        ((6e5 / (likelihood.cost() + PROPOSAL_COST)) as usize).clamp(most / 4, most)
     }
 
     pub fn population_size(&self) -> usize {

@@ -44,7 +44,11 @@ pub fn temper(search: &mut Search) -> Result<Tempered, Failure> {
     }
     let (mut beta, mut trail) = (0.0, Vec::new());
     for stage in 0..MOST_STAGES {
-        let (step, weights) = next_step(&population, 1.0 - beta);
+        let values: Vec<_> = population
+            .iter()
+            .map(|particle| particle.ln_likelihood)
+            .collect();
+        let (step, weights) = next_step(&values, 1.0 - beta, SURVIVING);
         beta = if step >= 1.0 - beta { 1.0 } else { beta + step };
         let chosen = resample(&weights, size, search.stream().random());
         population = chosen.into_iter().map(|index| population[index]).collect();
@@ -72,15 +76,17 @@ pub fn temper(search: &mut Search) -> Result<Tempered, Failure> {
     })
 }
 
-/// The largest rise in β, up to `most`, that leaves enough particles effective; and their weights.
-fn next_step(population: &[Particle], most: f64) -> (f64, Vec<f64>) {
-    let top = largest(population.iter().map(|particle| particle.ln_likelihood));
+/// The largest rise in β, up to `most`, that leaves this share of the particles effective; and
+/// their weights, of which the largest is 1.
+pub fn next_step(ln_likelihood: &[f64], most: f64, surviving: f64) -> (f64, Vec<f64>) {
+    let top = largest(ln_likelihood.iter().copied());
     let weights = |step: f64| {
-        population
+        ln_likelihood
             .iter()
-            .map(move |p| f64::from(((step * (p.ln_likelihood - top)) as f32).max(-60.0).exp()))
+            .map(move |ln| f64::from(((step * (ln - top)) as f32).max(-60.0).exp()))
     };
-    let is_safe = |step: f64| effective_size(weights(step)) >= SURVIVING * population.len() as f64;
+    let is_safe =
+        |step: f64| effective_size(weights(step)) >= surviving * ln_likelihood.len() as f64;
     let mut safe = most;
     if !is_safe(most) {
         let mut too_far = most;

@@ -1,5 +1,7 @@
 //! Split R-hat and effective sample size (Gelman et al., 2013, §11.4-11.5).
 
+use crate::Six;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Mixing {
     pub r_hat: f64,
@@ -43,7 +45,8 @@ impl Mixing {
         };
         let biased_within = covariance(0);
         let (within, pooled) = (biased_within * n / (n - 1.0), biased_within + between);
-        if pooled < 1e-28 {
+        // Rounding alone moves a component that the model holds fixed.
+        if pooled < 1e-24 {
             return Self {
                 r_hat: 1.0,
                 ess: total,
@@ -68,6 +71,13 @@ impl Mixing {
             r_hat: (pooled / within).sqrt(),
             ess: total / f64::max(time, 1.0),
         }
+    }
+
+    /// The worst of the six components.
+    pub fn of_tensors(tensors: &[Six], chains: usize) -> Self {
+        let component =
+            |i: usize| Self::of(tensors.iter().map(|tensor| tensor[i]).collect(), chains);
+        (1..6).map(component).fold(component(0), Self::worse)
     }
 
     pub fn worse(self, other: Self) -> Self {

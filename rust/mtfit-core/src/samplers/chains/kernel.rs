@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use serde::{Deserialize, Serialize};
 
-use super::tuning::Tuning;
+use super::tuning::{Counts, Tuning};
 use crate::Six;
 use crate::likelihood::{Tuned, Workspace};
 use crate::models::{Point, SourceModel};
@@ -33,44 +33,6 @@ pub struct State {
     pub space: u8,
     /// The mixture's ln density here, once it has been needed.
     ln_density: Option<f64>,
-}
-
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Count {
-    pub proposed: u64,
-    pub accepted: u64,
-}
-
-impl Count {
-    pub fn rate(&self) -> f64 {
-        self.accepted as f64 / self.proposed.max(1) as f64
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self {
-            proposed: self.proposed + other.proposed,
-            accepted: self.accepted + other.accepted,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Counts {
-    pub local: Count,
-    pub global: Count,
-    pub jump: Count,
-}
-
-impl Counts {
-    pub fn add(&mut self, other: &Self) {
-        self.local = self.local.plus(other.local);
-        self.global = self.global.plus(other.global);
-        self.jump = self.jump.plus(other.jump);
-    }
-
-    pub fn within(&self) -> Count {
-        self.local.plus(self.global)
-    }
 }
 
 impl Kernel<'_> {
@@ -180,9 +142,8 @@ impl Walk<'_> {
                 Some(_) if space == state.space => &mut counts.global,
                 Some(_) => &mut counts.jump,
             };
-            count.proposed += 1;
+            count.record(f64::from(ln) > needed);
             if f64::from(ln) > needed {
-                count.accepted += 1;
                 let at = Particle {
                     point,
                     tensor,

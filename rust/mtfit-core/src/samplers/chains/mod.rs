@@ -13,6 +13,7 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 pub use diagnostics::Mixing;
+pub(crate) use tuning::{Count, Counts, Tuning};
 
 use super::adaptive::{self, Explored, Search};
 use super::{Control, FEWEST_EFFECTIVE, Failure, Outcome, random_stream, resample};
@@ -21,8 +22,7 @@ use crate::likelihood::Tuned;
 use crate::models::SourceModel;
 use crate::simd::WIDTH;
 use crate::special::ln_add;
-use kernel::{Counts, Kernel, Space, State};
-use tuning::Tuning;
+use kernel::{Kernel, Space, State};
 
 /// Chains whose split R-hat is higher have not converged.
 pub const HIGHEST_R_HAT: f64 = 1.05;
@@ -69,11 +69,31 @@ pub struct Report {
     pub jumps: Option<JumpReport>,
 }
 
+#[derive(Clone, Copy)]
 pub struct JumpReport {
     /// The share of the samples that are in the second model, and its standard error.
     pub probability: f64,
     pub error: f64,
     pub acceptance_rate: f64,
+}
+
+impl JumpReport {
+    /// From chains of 0 and 1, with their R-hat.
+    pub(crate) fn of(models: Vec<f64>, chains: usize, jumps: Count) -> (Self, f64) {
+        let probability = models.iter().sum::<f64>() / models.len() as f64;
+        let Mixing { r_hat, ess } = Mixing::of(models, chains);
+        // A model that was never visited may still be as likely as one in the jumps tried.
+        let least = (jumps.proposed as f64 + 1.0).recip();
+        let error = (probability * (1.0 - probability) / ess).sqrt().max(least);
+        (
+            Self {
+                probability,
+                error,
+                acceptance_rate: jumps.rate(),
+            },
+            r_hat,
+        )
+    }
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -220,27 +240,16 @@ fn finish(
         samples, counts, ..
     } = progress;
     let (chains, samples) = (samples.len(), samples.concat());
-    let mixing =
-        |value: &dyn Fn(&Sample) -> f64| Mixing::of(samples.iter().map(value).collect(), chains);
-    let mut worst = (0..6)
-        .map(|i| mixing(&|sample| sample.tensor[i]))
-        .reduce(Mixing::worse)
-        .unwrap();
+    let tensors: Vec<_> = samples.iter().map(|sample| sample.tensor).collect();
+    let mut worst = Mixing::of_tensors(&tensors, chains);
     let jumps = (kernel.spaces.len() == 2).then(|| {
-        let model = mixing(&|sample| f64::from(sample.space));
-        let probability =
-            samples.iter().filter(|s| s.space == 1).count() as f64 / samples.len() as f64;
-        worst.r_hat = worst.r_hat.max(model.r_hat);
-        // A model that was never visited may still be as likely as one in the jumps tried.
-        let least = (counts.jump.proposed as f64 + 1.0).recip();
-        let error = (probability * (1.0 - probability) / model.ess)
-            .sqrt()
-            .max(least);
-        JumpReport {
-            probability,
-            error,
-            acceptance_rate: counts.jump.rate(),
-        }
+        let models = samples
+            .iter()
+            .map(|sample| f64::from(sample.space))
+            .collect();
+        let (report, r_hat) = JumpReport::of(models, chains, counts.jump);
+        worst.r_hat = worst.r_hat.max(r_hat);
+        report
     });
 
     // The evidence is that of the adaptive runs, summed over the models.
@@ -260,7 +269,7 @@ fn finish(
         / samples.len() as f64;
     let within = counts.within();
     Outcome {
-        samples: samples.iter().map(|sample| sample.tensor).collect(),
+        samples: tensors,
         weights: vec![1.0 / samples.len() as f64; samples.len()],
         ln_likelihood: samples.iter().map(|sample| sample.ln_likelihood).collect(),
         tried: steps + explored.iter().map(|found| found.tried).sum::<u64>(),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Options;
-use super::kernel::{Count, Counts, Kernel, State};
+use super::kernel::{Kernel, State};
 use crate::samplers::{Control, Failure, random_stream};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -12,6 +12,79 @@ pub struct Tuning {
     pub global_share: f64,
     /// Multiplies the local steps.
     pub scale: f64,
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Count {
+    pub proposed: u64,
+    pub accepted: u64,
+}
+
+impl Count {
+    pub fn rate(&self) -> f64 {
+        self.accepted as f64 / self.proposed.max(1) as f64
+    }
+
+    pub fn record(&mut self, accepted: bool) {
+        self.proposed += 1;
+        self.accepted += u64::from(accepted);
+    }
+
+    fn smoothed(&self) -> f64 {
+        (self.accepted as f64 + 0.5) / (self.proposed as f64 + 1.0)
+    }
+
+    /// A step size that is nearer to giving the wanted rate. The logit of the rate falls by about
+    /// 2 for each factor of e in the size.
+    pub fn rescaled(&self, scale: f64, wanted: f64, gain: f64) -> f64 {
+        let logit = |p: f64| (p / (1.0 - p)).ln();
+        let change = if self.proposed > 0 {
+            gain * (logit(self.smoothed()) - logit(wanted))
+        } else {
+            0.0
+        };
+        (scale * change.exp()).clamp(1e-4, 30.0)
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            proposed: self.proposed + other.proposed,
+            accepted: self.accepted + other.accepted,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Counts {
+    pub local: Count,
+    pub global: Count,
+    pub jump: Count,
+}
+
+impl Counts {
+    pub fn add(&mut self, other: &Self) {
+        self.local = self.local.plus(other.local);
+        self.global = self.global.plus(other.global);
+        self.jump = self.jump.plus(other.jump);
+    }
+
+    pub fn within(&self) -> Count {
+        self.local.plus(self.global)
+    }
+}
+
+impl Tuning {
+    /// Later windows count for less, so that their noise averages out (Robbins and Monro, 1951).
+    pub fn gain(window: u64) -> f64 {
+        0.6 / (window as f64 / 3.0).max(1.0)
+    }
+
+    pub fn adjust(&mut self, local: Count, global: Count, target: f64, gain: f64) {
+        let global_rate = global.smoothed();
+        self.global_share = global_share(target, global_rate);
+        let wanted = (target - self.global_share * global_rate) / (1.0 - self.global_share);
+        self.scale = local.rescaled(self.scale, wanted, gain);
+    }
 }
 
 /// Tune the moves until their joint acceptance rate is in the middle of the window.
@@ -44,15 +117,12 @@ pub fn learn(
         let counts;
         (*states, counts) = results.remove(0);
         all.add(&counts);
-
-        let global_rate = smoothed(all.global);
-        tuning.global_share = global_share(target, global_rate);
-        let wanted = (target - tuning.global_share * global_rate) / (1.0 - tuning.global_share);
-        // The logit of the rate falls by about 2 for each factor of e in the scale. Later windows
-        // count for less, so that their noise averages out (Robbins and Monro, 1951).
-        let gain = 0.6 / (number as f64 / 3.0).max(1.0);
-        let change = gain * (logit(smoothed(counts.local)) - logit(wanted));
-        tuning.scale = (tuning.scale * change.exp()).clamp(1e-4, 30.0);
+        tuning.adjust(
+            counts.local,
+            all.global,
+            target,
+            Tuning::gain(number as u64),
+        );
     }
     Ok(tuning)
 }
@@ -63,12 +133,5 @@ fn global_share(target: f64, global_rate: f64) -> f64 {
     (0.7 * target / global_rate)
         .min(0.7 * (1.0 - target) / (1.0 - global_rate))
         .min(0.6)
-}
-
-fn smoothed(count: Count) -> f64 {
-    (count.accepted as f64 + 0.5) / (count.proposed as f64 + 1.0)
-}
-
-fn logit(p: f64) -> f64 {
-    (p / (1.0 - p)).ln()
+        .min(0.15 + 2.0 * global_rate)
 }

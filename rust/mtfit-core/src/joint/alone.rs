@@ -1,0 +1,169 @@
+//! The cluster's posterior without its relative amplitudes, which can be drawn from exactly.
+
+use rand::RngExt;
+
+use super::{Cluster, Member, Problem};
+use crate::likelihood::Workspace;
+use crate::samplers::adaptive::{self, Mixture, Search};
+use crate::samplers::{Control, Failure, Stream, random_stream, resample};
+use crate::special::{largest, ln_add};
+
+pub struct Alone {
+    /// Equal-weight draws from each event's own posterior.
+    pub pools: Vec<Vec<Member>>,
+    /// For each event, a mixture for each model.
+    pub mixtures: Vec<Vec<Mixture>>,
+    /// The locations' posterior probabilities, but for a factor.
+    locations: Vec<f64>,
+    pub ln_evidence: f64,
+    pub ln_evidence_error: f64,
+    pub tried: u64,
+    pub converged: bool,
+}
+
+impl Alone {
+    pub fn invert(
+        problem: &Problem,
+        ess: usize,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Self, Failure> {
+        let mut rng = random_stream(seed, 0);
+        let mut alone = Self {
+            pools: Vec::new(),
+            mixtures: Vec::new(),
+            locations: problem.location_weights.clone(),
+            ln_evidence: 0.0,
+            ln_evidence_error: 0.0,
+            tried: 0,
+            converged: true,
+        };
+        let quiet = control.without_progress();
+        for likelihood in problem.events {
+            let (mut members, mut ln_weights, mut mixtures) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut ln_evidence, mut error) = (f64::NEG_INFINITY, 0f64);
+            for (number, &(model, prior)) in problem.models.iter().enumerate() {
+                let options = adaptive::Options {
+                    ess: ess as f64,
+                    seed: rng.random(),
+                    ..Default::default()
+                };
+                let found = adaptive::explore(
+                    &mut Search::new(likelihood, model, &options, &quiet),
+                    &options,
+                )?;
+                let ln_mass = prior.ln() + found.evidence.ln_mean();
+                ln_weights.extend(found.weights.iter().map(|weight| weight.ln() + ln_mass));
+                members.extend(found.particles.iter().map(|p| Member {
+                    point: p.point,
+                    tensor: p.tensor,
+                    ln_own: p.ln_likelihood,
+                    model: number as u8,
+                }));
+                (ln_evidence, error) = (
+                    ln_add(ln_evidence, ln_mass),
+                    error.max(found.evidence.error()),
+                );
+                alone.tried += found.tried;
+                alone.converged &= found.converged;
+                mixtures.push(found.mixture);
+            }
+            let chosen = resample(&from_logarithms(&ln_weights), 2 * ess, rng.random());
+            alone
+                .pools
+                .push(chosen.into_iter().map(|index| members[index]).collect());
+            alone.mixtures.push(mixtures);
+            alone.ln_evidence += ln_evidence;
+            alone.ln_evidence_error = alone.ln_evidence_error.hypot(error);
+        }
+        if problem.shared_location {
+            alone.share_location(problem, control)?;
+        }
+        Ok(alone)
+    }
+
+    /// An event's evidence at one location is its whole evidence times the posterior mean of
+    /// that location's likelihood over the averaged one.
+    fn share_location(&mut self, problem: &Problem, control: &Control) -> Result<(), Failure> {
+        let time = problem.sweep_cost() * self.pools[0].len() as f64;
+        let ln_masses = control.map(self.locations.len(), time, |location, workspace| {
+            let ln_mean = |event: usize| {
+                let gains = self.at_location(problem, event, location, workspace).1;
+                gains.iter().copied().fold(f64::NEG_INFINITY, ln_add) - (gains.len() as f64).ln()
+            };
+            problem.location_weights[location].ln()
+                + (0..self.pools.len()).map(ln_mean).sum::<f64>()
+        })?;
+        self.ln_evidence += ln_masses.iter().copied().fold(f64::NEG_INFINITY, ln_add);
+        self.locations = from_logarithms(&ln_masses);
+        Ok(())
+    }
+
+    /// The pool's ln L at one location, and how much that exceeds the average over locations.
+    fn at_location(
+        &self,
+        problem: &Problem,
+        event: usize,
+        location: usize,
+        workspace: &mut Workspace,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let pool = &self.pools[event];
+        let tensors: Vec<_> = pool
+            .iter()
+            .map(|member| (member.tensor, location))
+            .collect();
+        let values = problem.ln_own(event, &tensors, workspace);
+        let gains = values
+            .iter()
+            .zip(pool)
+            .map(|(ln, member)| ln - member.ln_own)
+            .collect();
+        (values, gains)
+    }
+
+    /// Clusters whose relative terms are still to be worked out, from `places` draws of the
+    /// location.
+    pub fn draw(
+        &self,
+        problem: &Problem,
+        count: usize,
+        places: usize,
+        rng: &mut Stream,
+        workspace: &mut Workspace,
+    ) -> Vec<Cluster> {
+        let drawn = resample(&self.locations, places, rng.random());
+        let empty = |index: usize| Cluster {
+            members: Vec::with_capacity(self.pools.len()),
+            location: drawn[index * places / count],
+            ln_coupling: 0.0,
+            ln_extra: 0.0,
+        };
+        let mut clusters: Vec<_> = (0..count).map(empty).collect();
+        for together in clusters.chunk_by_mut(|a, b| a.location == b.location) {
+            for (event, pool) in self.pools.iter().enumerate() {
+                if !problem.shared_location {
+                    together
+                        .iter_mut()
+                        .for_each(|c| c.members.push(pool[rng.random_range(0..pool.len())]));
+                    continue;
+                }
+                let (values, gains) =
+                    self.at_location(problem, event, together[0].location, workspace);
+                let mut chosen = resample(&from_logarithms(&gains), together.len(), rng.random());
+                for cluster in together.iter_mut() {
+                    let index = chosen.swap_remove(rng.random_range(0..chosen.len()));
+                    cluster.members.push(Member {
+                        ln_own: values[index],
+                        ..pool[index]
+                    });
+                }
+            }
+        }
+        clusters
+    }
+}
+
+pub fn from_logarithms(ln_weights: &[f64]) -> Vec<f64> {
+    let top = largest(ln_weights.iter().copied());
+    ln_weights.iter().map(|ln| (ln - top).exp()).collect()
+}

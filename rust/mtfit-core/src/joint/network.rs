@@ -1,0 +1,240 @@
+//! The network model: y = ln|x| − ln|A| = κ_event + g_station + noise, with flat priors on κ and g.
+//!
+//! Taking out κ leaves each event the weight matrix W = diag(w) − wwᵀ/Σw. With N = Σ W = LLᵀ and
+//! c = L⁻¹ Σ W y, both sums over events, χ²_min = Σ yᵀWy − ‖c‖² and ln L = −χ²_min/2. N does not
+//! depend on the tensors, so changing one event costs the same however many there are.
+
+use std::sync::OnceLock;
+
+use super::coupling::{Amplitudes, Coupling, Scale};
+use crate::Six;
+
+/// The cache holds c, then every w (y − ȳ), then each event's yᵀWy and weighted mean ȳ.
+pub struct Network {
+    amplitudes: Amplitudes,
+    keys: usize,
+    weights: Vec<f64>,
+    ln_values: Vec<f64>,
+    /// L⁻¹, column by column. A station term that the others determine has a row of zeros.
+    whitening: Vec<Vec<f64>>,
+    /// For each event, the first event that shared stations link it to.
+    group: Vec<usize>,
+    /// For each event, L⁻¹ w/Σw: its weighted mean of the station terms is this · c.
+    mean_stations: OnceLock<Vec<Vec<f64>>>,
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl Network {
+    pub fn new(amplitudes: Amplitudes) -> Self {
+        let all = &amplitudes.all;
+        let keys = all
+            .iter()
+            .map(|amplitude| amplitude.key + 1)
+            .max()
+            .unwrap_or(0);
+        let weights: Vec<_> = all.iter().map(|a| a.fractional_error.powi(-2)).collect();
+        let mut normal = vec![vec![0.0; keys]; keys];
+        for own in (0..amplitudes.events()).map(|event| amplitudes.of(event)) {
+            let total: f64 = weights[own.clone()].iter().sum();
+            for (i, j) in own.clone().flat_map(|i| own.clone().map(move |j| (i, j))) {
+                if all[i].key != all[j].key {
+                    let link = weights[i] * weights[j] / total;
+                    normal[all[i].key][all[j].key] -= link;
+                    normal[all[i].key][all[i].key] += link;
+                }
+            }
+        }
+        Self {
+            keys,
+            weights,
+            ln_values: all.iter().map(|amplitude| amplitude.value.ln()).collect(),
+            whitening: inverse_root(&normal),
+            group: groups(&amplitudes, keys),
+            mean_stations: OnceLock::new(),
+            amplitudes,
+        }
+    }
+
+    /// Append the event's w (y − ȳ), and return its yᵀWy and ȳ.
+    fn residuals(
+        &self,
+        event: usize,
+        tensor: &Six,
+        location: usize,
+        out: &mut Vec<f64>,
+    ) -> [f64; 2] {
+        let (own, start) = (self.amplitudes.of(event), out.len());
+        let modelled = self.amplitudes.modelled(event, tensor, location);
+        out.extend(
+            modelled
+                .zip(&self.ln_values[own.clone()])
+                .map(|(a, ln_x)| ln_x - a.ln()),
+        );
+        let (ys, weights) = (&mut out[start..], &self.weights[own]);
+        let mean = dot(ys, weights) / weights.iter().sum::<f64>();
+        let mut squares = 0.0;
+        for (y, weight) in ys.iter_mut().zip(weights) {
+            squares += weight * (*y - mean) * (*y - mean);
+            *y = weight * (*y - mean);
+        }
+        [squares, mean]
+    }
+
+    /// Add L⁻¹ times a vector that has `value` at one amplitude's station.
+    fn whiten(&self, amplitude: usize, value: f64, sum: &mut [f64]) {
+        let key = self.amplitudes.all[amplitude].key;
+        for (sum, entry) in sum[key..].iter_mut().zip(&self.whitening[key][key..]) {
+            *sum += value * entry;
+        }
+    }
+
+    /// Where the cache has an event's yᵀWy and ȳ.
+    fn figures(&self, event: usize) -> usize {
+        self.keys + self.weights.len() + 2 * event
+    }
+}
+
+impl Coupling for Network {
+    fn ln_likelihood(&self, tensors: &[Six], location: usize, cache: &mut Vec<f64>) -> f64 {
+        cache.clear();
+        cache.resize(self.keys, 0.0);
+        let residuals = |(event, tensor)| self.residuals(event, tensor, location, cache);
+        let figures: Vec<_> = tensors.iter().enumerate().map(residuals).collect();
+        let (c, residuals) = cache.split_at_mut(self.keys);
+        residuals
+            .iter()
+            .enumerate()
+            .for_each(|(amplitude, &value)| self.whiten(amplitude, value, c));
+        let chi_squared = figures.iter().map(|[squares, _]| squares).sum::<f64>() - dot(c, c);
+        cache.extend(figures.as_flattened());
+        -0.5 * chi_squared
+    }
+
+    fn trial(
+        &self,
+        event: usize,
+        tensor: &Six,
+        location: usize,
+        cache: &[f64],
+        update: &mut Vec<f64>,
+    ) -> f64 {
+        let old = &cache[..self.keys];
+        update.clear();
+        update.extend(old);
+        let figures = self.residuals(event, tensor, location, update);
+        let (c, residuals) = update.split_at_mut(self.keys);
+        for (amplitude, value) in self.amplitudes.of(event).zip(residuals) {
+            self.whiten(amplitude, *value - cache[self.keys + amplitude], c);
+        }
+        let explained: f64 = c
+            .iter()
+            .zip(old)
+            .map(|(new, old)| (new - old) * (new + old))
+            .sum();
+        update.extend(figures);
+        -0.5 * (figures[0] - cache[self.figures(event)] - explained)
+    }
+
+    fn accept(&self, event: usize, update: &[f64], cache: &mut [f64]) {
+        let own = self.amplitudes.of(event);
+        let (c, rest) = update.split_at(self.keys);
+        let (residuals, figures) = rest.split_at(own.len());
+        cache[..self.keys].copy_from_slice(c);
+        cache[self.keys..][own].copy_from_slice(residuals);
+        cache[self.figures(event)..][..2].copy_from_slice(figures);
+    }
+
+    /// The ratio is exp of the mean difference in κ, and the deviation is the ratio times κ's.
+    fn scales(&self, base: usize, cache: &[f64]) -> Vec<Scale> {
+        let total = |event: usize| self.weights[self.amplitudes.of(event)].iter().sum::<f64>();
+        let mean_station = |event: usize| {
+            let (mut sum, total) = (vec![0.0; self.keys], total(event));
+            self.amplitudes
+                .of(event)
+                .for_each(|a| self.whiten(a, self.weights[a] / total, &mut sum));
+            sum
+        };
+        let stations = self
+            .mean_stations
+            .get_or_init(|| (0..self.group.len()).map(mean_station).collect());
+        let kappa = |event: usize| cache[self.figures(event) + 1] - dot(&stations[event], cache);
+        let (base_kappa, base_variance) = (kappa(base), total(base).recip());
+        let scale = |event: usize| {
+            if event == base {
+                return Scale::SAME;
+            }
+            if self.group[event] != self.group[base] {
+                return Scale::UNKNOWN;
+            }
+            let apart: f64 = stations[event]
+                .iter()
+                .zip(&stations[base])
+                .map(|(a, b)| (a - b).powi(2))
+                .sum();
+            let ratio = (kappa(event) - base_kappa).exp();
+            Scale {
+                ratio,
+                deviation: ratio * (total(event).recip() + base_variance + apart).sqrt(),
+            }
+        };
+        (0..self.group.len()).map(scale).collect()
+    }
+
+    fn cost(&self) -> f64 {
+        self.weights.len() as f64 / self.group.len() as f64 * (12.0 + 0.2 * self.keys as f64)
+    }
+}
+
+/// The columns of L⁻¹ for a singular N = LLᵀ. Each linked group of stations has one term that
+/// the data cannot fix; its pivot vanishes, and it is held at zero.
+fn inverse_root(normal: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let mut root: Vec<Vec<f64>> = Vec::with_capacity(normal.len());
+    let solved = |value: f64, pivot: f64| if pivot > 0.0 { value / pivot } else { 0.0 };
+    for (i, entries) in normal.iter().enumerate() {
+        let mut row = Vec::with_capacity(i + 1);
+        for (j, earlier) in root.iter().enumerate() {
+            row.push(solved(entries[j] - dot(&row, earlier), earlier[j]));
+        }
+        let rest = entries[i] - dot(&row, &row);
+        row.push(if rest > 1e-11 * entries[i] {
+            rest.sqrt()
+        } else {
+            0.0
+        });
+        root.push(row);
+    }
+    let column = |key: usize| {
+        let mut column = vec![0.0; key];
+        for (i, row) in root.iter().enumerate().skip(key) {
+            column.push(solved(
+                f64::from(u8::from(i == key)) - dot(&row[key..], &column[key..]),
+                row[i],
+            ));
+        }
+        column
+    };
+    (0..normal.len()).map(column).collect()
+}
+
+fn groups(amplitudes: &Amplitudes, keys: usize) -> Vec<usize> {
+    let mut group: Vec<_> = (0..amplitudes.events()).collect();
+    let mut first_at = vec![None; keys];
+    for event in 0..amplitudes.events() {
+        for amplitude in &amplitudes.all[amplitudes.of(event)] {
+            let (a, b) = (
+                group[event],
+                group[*first_at[amplitude.key].get_or_insert(event)],
+            );
+            if a != b {
+                group
+                    .iter_mut()
+                    .filter(|g| **g == a.max(b))
+                    .for_each(|g| *g = a.min(b));
+            }
+        }
+    }
+    group
+}

@@ -1,0 +1,140 @@
+//! Brings the relative term in by sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006).
+//!
+//! Several islands do so independently. Their scatter is the error of the evidence, and chains
+//! that start from different islands show whether all found the same solution.
+
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::alone::Alone;
+use super::sweep::{Proposals, Sweeper, Tally, Tunings};
+use super::{Cluster, Problem};
+use crate::likelihood::Workspace;
+use crate::samplers::adaptive::next_step;
+use crate::samplers::{Control, Failure, Stream, random_stream, resample};
+use crate::special::{largest, ln_add};
+
+const ISLANDS: usize = 4;
+const SWEEPS: usize = 8;
+const MOST_STAGES: u64 = 2000;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Island {
+    pub clusters: Vec<Cluster>,
+    pub tunings: Tunings,
+    beta: f64,
+    ln_evidence: f64,
+    sweeps: u64,
+}
+
+pub struct Tempered {
+    pub islands: Vec<Island>,
+    /// Of the relative term, given the events' own data.
+    pub ln_evidence: f64,
+    pub ln_evidence_error: f64,
+    pub sweeps: u64,
+    pub complete: bool,
+}
+
+pub fn temper(
+    problem: &Problem,
+    alone: &Alone,
+    seed: u64,
+    control: &Control,
+) -> Result<Tempered, Failure> {
+    let events = problem.events.len();
+    let size = ((1e6 / problem.sweep_cost()) as usize)
+        .clamp(48, 1024)
+        .next_multiple_of(16);
+    let time = (size * SWEEPS) as f64 * 1.5 * problem.sweep_cost();
+    let mut islands = control.map(ISLANDS, time, |island, workspace| {
+        let clusters = alone.draw(
+            problem,
+            size,
+            size,
+            &mut random_stream(seed, island as u64),
+            workspace,
+        );
+        Island {
+            clusters,
+            tunings: Tunings::new(events),
+            beta: 0.0,
+            ln_evidence: 0.0,
+            sweeps: 0,
+        }
+    })?;
+    for stage in 1..=MOST_STAGES {
+        let coolest = islands.iter().map(|island| island.beta).fold(1.0, f64::min);
+        if coolest == 1.0 {
+            break;
+        }
+        control.set_progress(0.6 * (1.0 + coolest.ln() / 8.0));
+        islands = control.map(ISLANDS, time, |number, workspace| {
+            let mut island = islands[number].clone();
+            if island.beta < 1.0 {
+                let rng = random_stream(seed, stage * ISLANDS as u64 + number as u64);
+                island.advance(problem, alone, rng, workspace);
+            }
+            island
+        })?;
+    }
+    let (count, values) = (ISLANDS as f64, || {
+        islands.iter().map(|island| island.ln_evidence)
+    });
+    let mean = values().sum::<f64>() / count;
+    let variance = values().map(|ln| (ln - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    Ok(Tempered {
+        ln_evidence: values().fold(f64::NEG_INFINITY, ln_add) - count.ln(),
+        // Past a scatter of 1, the best island is nearly the whole estimate, and the rest no help.
+        ln_evidence_error: (variance / (count / variance.max(1.0)).max(1.0)).sqrt(),
+        sweeps: islands.iter().map(|island| island.sweeps).sum(),
+        complete: islands.iter().all(|island| island.beta == 1.0),
+        islands,
+    })
+}
+
+impl Island {
+    fn advance(
+        &mut self,
+        problem: &Problem,
+        alone: &Alone,
+        mut rng: Stream,
+        workspace: &mut Workspace,
+    ) {
+        let size = self.clusters.len();
+        if self.beta == 0.0 {
+            problem.couple(&mut self.clusters);
+        }
+        let values: Vec<_> = self.clusters.iter().map(Cluster::ln_relative).collect();
+        let (step, weights) = next_step(&values, 1.0 - self.beta, 0.7);
+        self.ln_evidence +=
+            step * largest(values) + (weights.iter().sum::<f64>() / size as f64).ln();
+        self.beta = if step >= 1.0 - self.beta {
+            1.0
+        } else {
+            self.beta + step
+        };
+
+        // Proposals come from before the resampling, which is only a little wider and has no copies.
+        let archive = std::mem::take(&mut self.clusters);
+        self.clusters = resample(&weights, size, rng.random())
+            .into_iter()
+            .map(|i| archive[i].clone())
+            .collect();
+        let mut sweeper = Sweeper {
+            problem,
+            proposals: &Proposals::new(problem, alone, &archive),
+            tunings: &self.tunings,
+            beta: self.beta,
+            jump: 0.2,
+            rng,
+            workspace,
+            tally: Tally::new(problem.events.len()),
+        };
+        let mut caches = problem.couple(&mut self.clusters);
+        (0..SWEEPS).for_each(|_| sweeper.sweep(&mut self.clusters, &mut caches));
+        let tally = sweeper.tally;
+        self.tunings.adjust(&tally, 0.35, 0.4);
+        self.sweeps += (size * SWEEPS) as u64;
+    }
+}
