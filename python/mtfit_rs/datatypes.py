@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
+from . import plugins
 from .errors import InputError, quoted
 
 Kind = Literal["polarity", "polarity_probability", "ratio", "amplitude", "sp_ratio"]
@@ -55,10 +56,20 @@ def identify(name: str) -> DataType:
     """As `find`, but an unknown name is an error."""
     if data_type := find(name):
         return data_type
+    raise InputError(unknown(name))
+
+
+def unknown(name: str) -> str:
+    """What to tell a user whose name is no data type."""
     near = get_close_matches(_key(name)[:40], _TYPES, n=1, cutoff=0.8)
     hint = (
         f"did you mean {_TYPES[near[0]].name}?"
         if near
         else "data types are named like PPolarity, SHPolarityProbability and P/SVAmplitudeRatio"
     )
-    raise InputError(f"unknown data type {quoted(name)}; {hint}")
+    return f"unknown data type {quoted(name)}; {hint}"
+
+
+def is_for_plugins(name: str) -> bool:
+    """Whether a name that is not built in is left for an installed plug-in to take."""
+    return bool(plugins.installed("process_data_types")) and not find(name)

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
+from . import _core, plugins
 from ._types import Floats
 from .errors import ConvergenceWarning, InputError
 from .event import Event
 from .hooks import Hooks
 from .likelihood import core_data, located, refusals, refused
 from .locations import Locations
+from .plugins import data_types
 from .posterior import Posterior
 from .settings import Settings
 
@@ -99,7 +100,7 @@ def warn_unless_converged(posterior: Posterior) -> None:
 
 def run(event: Event, settings: Settings, hooks: Hooks | None = None) -> Posterior:
     """`invert` with hooks, and without the warning."""
-    settings, hooks = settings.resolved(), hooks or Hooks()
+    settings, hooks = settings.resolved(), data_types.hooked(event, hooks or Hooks())
     if hooks.draw is not None and settings.algorithm not in ("iterate", "time"):
         raise InputError("a sampling distribution works only with the algorithms iterate and time")
     with refusals(event):
@@ -131,7 +132,12 @@ def run_many(
     for index, event in enumerate(events):
         own = settings if seeds is None else replace(settings, seed=seeds[index])
         try:
-            jobs[index] = core_data(event), own
+            if plugins.installed("process_data_types") and data_types.prepare(event):
+                results[index] = run(event, own)
+            else:
+                jobs[index] = core_data(event), own
+        except InputError as error:
+            results[index] = error
         except _core.Refused as refusal:
             results[index] = refused(event, refusal)
     try:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
+from . import _core, plugins
 from ._arrays import as_rows, six_vectors
 from ._types import Floats
 from .errors import InputError, InputWarning
@@ -36,6 +36,11 @@ def ln_likelihood(
     array = six_vectors(tensors)
     if not np.isfinite(array).all():
         raise InputError("tensors must be finite")
+    if plugins.installed("process_data_types"):
+        from .plugins.forward import Forward
+
+        if (forward := Forward(event)).added:
+            return forward(as_rows(array)).reshape(array.shape[:-1])
     with refusals(event):
         data = core_data(event)
     rows = as_rows(array)

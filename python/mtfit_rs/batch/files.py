@@ -121,14 +121,18 @@ class EventFiles:
         if self.format is None or path is None:
             return
         event = result.posterior.event
-        if event and event.locations and self._options.distribution:
+        writer = self._options.writer
+        if event and event.locations and self._options.distribution and not writer:
             self._write_locations(event.locations, path, self.format)
         record = to_record(result.posterior, self.layout)
         if self._options.diagnostics:
             record["Other"]["summary"] = "\n".join(
                 summary_lines(Outcome(task, [result]), whole=True)
             )
-        self.format.code.write_results(path, record, event)
+        if writer:
+            path = writer(path, record, [task.event])
+        else:
+            self.format.code.write_results(path, record, event)
         result.path = path
 
     def _write_locations(self, locations: Locations, result: Path, entry: registry.Format) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, quoted
+from ..event import Event
 from ..settings import Settings
 from .priors import PRIORS
 
@@ -54,6 +55,8 @@ class Options:
     output_name: str | None = None
     """Name files by this and the event's position, not by UID."""
     output_format: str = "matlab"
+    writer: Callable[[Path, dict[str, Any], Sequence[Event]], Path] | None = None
+    """Takes the format's place: it gets a path, a record and its events, and says what it wrote."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """What follows the UID in each model's file name, where it is not the model in capitals."""
     tag: str = ""

@@ -11,6 +11,7 @@ from .. import convert
 from .._types import Floats
 from ..hooks import Hooks
 from ..io.record import is_double_couple
+from ..plugins.sampling import sphere_density
 from ..settings import Settings
 
 
@@ -32,9 +33,9 @@ def _flat(settings: Settings, hooks: Hooks) -> Hooks:
 
 
 def _ln_flat_over_sphere(tensors: Floats) -> Floats:
-    """The sphere's density is (4/π) cos 3γ cos⁴δ (Tape and Tape, 2015); the flat one is 3/π²."""
+    """The flat density over γ and δ is 3/π²."""
     gamma, delta = np.radians(convert.to_lune(tensors))
-    sphere = np.maximum(4 / np.pi * np.cos(3 * gamma) * np.cos(delta) ** 4, 1e-30)
+    sphere = np.maximum(sphere_density(gamma, delta), 1e-30)
     return np.where(is_double_couple(tensors), 0.0, np.log(3 / np.pi**2 / sphere))
 
 

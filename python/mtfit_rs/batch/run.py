@@ -45,6 +45,8 @@ class Run:
         """Applied to each event as it is read."""
         self.hooks: list[Callable[[Task, Settings, Hooks], Hooks]] = []
         """Each may change the hooks of each inversion."""
+        self.sampler: Callable[[Event, Settings, Hooks], Posterior] = inversion.run
+        """Inverts one event under one model."""
         self.engine: Callable[[Run, Iterator[Task]], Iterator[Outcome]] = one_by_one
         """Turns tasks into saved outcomes."""
         self.sinks: list[Sink] = []
@@ -118,7 +120,7 @@ class Run:
         try:
             with reported(self.reporter, task.notes):
                 posteriors = [
-                    inversion.run(task.event, settings, self.hooks_for(task, settings))
+                    self.sampler(task.event, settings, self.hooks_for(task, settings))
                     for settings in task.settings
                 ]
         except EVENT_FAULTS as error:

@@ -11,6 +11,7 @@ import numpy as np
 from .. import datatypes
 from ..errors import InputError, InputWarning, quoted
 from ..event import Event, Observations
+from ..io.dictionary import plugin_data
 from ..likelihood import ln_likelihood
 from .options import Options
 
@@ -22,13 +23,14 @@ def select(event: Event, options: Options) -> Event:
     """The event with only the data types that this run uses."""
     blocks = list(event.observations)
     if options.data_types:
+        event = _without_other_plugin_data(event, options.data_types)
         blocks = _asked_for(event, options.data_types)
     relative = [block for block in blocks if block.kind == "amplitude"]
     if relative and not options.relative:
         blocks = [block for block in blocks if block not in relative]
         cause = f"{_names(relative)} is left out: only a relative inversion (-e -r) uses it"
         warnings.warn(InputWarning(cause, event.path), stacklevel=2)
-    if not any(map(len, blocks)):
+    if not any(map(len, blocks)) and not plugin_data(event):
         raise InputError(f"event {quoted(event.uid)} has no observations to invert", event.path)
     if dependent := dependent_blocks(blocks):
         cause = (
@@ -43,15 +45,21 @@ def _names(blocks: Sequence[Observations]) -> str:
     return ", ".join(block.data_type for block in blocks)
 
 
+def _without_other_plugin_data(event: Event, names: Sequence[str]) -> Event:
+    others = [key for key in plugin_data(event) if not any(datatypes.same(key, n) for n in names)]
+    return replace(event, extras={k: v for k, v in event.extras.items() if k not in others})
+
+
 def _asked_for(event: Event, names: Sequence[str]) -> list[Observations]:
     def named(block: Observations, name: str) -> bool:
         return datatypes.same(block.data_type, name)
 
     chosen = [block for block in event.observations if any(named(block, name) for name in names)]
-    if missing := [name for name in names if not any(named(block, name) for block in chosen)]:
+    present = [*(block.data_type for block in chosen), *event.extras]
+    if missing := [name for name in names if not any(datatypes.same(n, name) for n in present)]:
         has = _names(event.observations) or "none"
         cause = f"event {quoted(event.uid)} has no {', '.join(missing)}; its data types are {has}"
-        if not chosen:
+        if len(missing) == len(names):
             raise InputError(cause, event.path)
         warnings.warn(InputWarning(cause, event.path), stacklevel=3)
     return chosen

@@ -10,9 +10,10 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import metadata
+from itertools import chain
 from pathlib import Path
 
-from .. import _core, inversion, io
+from .. import _core, inversion, io, plugins
 from ..batch import Run
 from ..event import Event
 from ..settings import Settings
@@ -30,20 +31,23 @@ _TOLERANCE = 0.15
 _BENCHMARK_SECONDS = 1.0
 
 
-def print_details() -> None:
-    console.say(f"mtfit-rs {_core.__version__}")
-    console.say(f"Python {platform.python_version()} on {platform.platform()}")
-    console.say(f"vector instructions: {_core.simd_path()}; cores: {os.cpu_count()}")
+def details() -> Iterator[str]:
+    yield f"mtfit-rs {_core.__version__}"
+    yield f"Python {platform.python_version()} on {platform.platform()}"
+    yield f"vector instructions: {_core.simd_path()}; cores: {os.cpu_count()}"
     for name in ("numpy", "scipy", "h5py", "matplotlib", "mpi4py", "obspy"):
         try:
-            console.say(f"{name} {metadata.version(name)}")
+            yield f"{name} {metadata.version(name)}"
         except metadata.PackageNotFoundError:
-            console.say(f"{name} is not installed")
+            yield f"{name} is not installed"
+    for group in plugins.GROUPS:
+        for plugin in plugins.installed(group):
+            yield str(plugin).removeprefix("the ")
 
 
 def self_test() -> int:
     failures = 0
-    for what, passed in _checks():
+    for what, passed in chain(_checks(), _plugin_checks()):
         console.say(f"{'ok    ' if passed else 'FAILED'}  {what}")
         failures += not passed
     return SOME_FAILED if failures else DONE
@@ -63,6 +67,19 @@ def _checks() -> Iterator[tuple[str, bool]]:
             io.save(posterior, Path(folder, name))
             change = abs(io.load_one(Path(folder, name)).samples - posterior.samples).max()
             yield f"{name} is read back as it was written", change < 1e-12
+
+
+def _plugin_checks() -> Iterator[tuple[str, bool]]:
+    for plugin in plugins.installed("tests"):
+        import unittest
+
+        result = unittest.TestResult()
+        with plugin.blamed():
+            suite = plugin()
+            # MTfit's last release asks for a tuple that begins with the suite.
+            (suite[0] if isinstance(suite, tuple) else suite).run(result)
+        faults = "".join(f"\n{test}\n{trace}" for test, trace in result.errors + result.failures)
+        yield f"{plugin}: {result.testsRun} run{faults}", result.wasSuccessful()
 
 
 def benchmark(run: Run) -> None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, InputWarning, quoted
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
-_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 _UNSET = ("", "none", "false")
 
 
@@ -32,11 +32,13 @@ def parse(
     files: Sequence[Path],
     aliases: Mapping[str, str] | None = None,
     warn: bool = True,
+    others: Collection[str] = (),
 ) -> argparse.Namespace:
     """Parse a command line over the defaults in `files`. Options and files may come in any order.
 
-    `aliases` are further keys, with the flags that they stand for. With `warn`, an unknown key is
-    warned of. The result's `given` holds the names of what the command line itself set.
+    `aliases` are further keys, with the flags that they stand for. With `warn`, an unknown key that
+    is not among `others` is warned of. The result's `given` holds the names of what the command
+    line itself set.
     """
     built_in = {action.dest: action.default for action in reversed(parser._actions)}
     built_in |= parser._defaults
@@ -45,16 +47,38 @@ def parse(
     values = {name: value for name, value in built_in.items() if value is not argparse.SUPPRESS}
     flags = _flags_by_key(parser, aliases or {})
     for path in files:
-        for line, key, value in _entries(path):
+        for line, key, value in entries(path):
             if flag := flags.get(_key(key)):
                 try:
                     values |= _setting(parser, flag, value, built_in)
                 except InputError as error:
                     raise error.at(path, line) from None
-            elif warn:
+            elif warn and key not in others:
                 cause = f"{quoted(key)} is not an option of {parser.prog}, and is ignored"
                 warnings.warn(InputWarning(cause, path, line), stacklevel=2)
     return argparse.Namespace(**values | given, given=set(given))
+
+
+def option(
+    parser: argparse.ArgumentParser, key: str, aliases: Mapping[str, str]
+) -> argparse.Action | None:
+    """The option that a key stands for."""
+    return parser._option_string_actions.get(_flags_by_key(parser, aliases).get(_key(key), ""))
+
+
+def typed(parser: argparse.ArgumentParser, action: argparse.Action, value: Any) -> Any:
+    """What an option holds if this Python value is typed after it. False or nothing gives None."""
+    flag = action.option_strings[-1]
+    if value is None or value is False:
+        words = []
+    elif action.nargs == 0:
+        words = [flag] if TRUTH.get(str(value).lower(), value) else []
+    elif value is True and action.nargs == "?":
+        words = [flag]
+    else:
+        values = value if isinstance(value, list | tuple) else [value]
+        words = [f"{flag}={each}" for each in values if each != ""]
+    return _only_given(parser, words).get(action.dest)
 
 
 def _only_given(parser: argparse.ArgumentParser, words: Sequence[str]) -> dict[str, Any]:
@@ -76,9 +100,9 @@ def _without_truth_values(
     for word in words:
         flag, _, value = word.partition("=")
         action = parser._option_string_actions.get(flag)
-        if action is None or action.nargs != 0 or value.lower() not in _TRUTH:
+        if action is None or action.nargs != 0 or value.lower() not in TRUTH:
             kept.append(word)
-        elif _TRUTH[value.lower()]:
+        elif TRUTH[value.lower()]:
             kept.append(flag)
         else:
             switched_off.append(action.dest)
@@ -104,7 +128,7 @@ def _flags_by_key(parser: argparse.ArgumentParser, aliases: Mapping[str, str]) -
     }
 
 
-def _entries(path: Path) -> Iterator[tuple[int, str, str]]:
+def entries(path: Path) -> Iterator[tuple[int, str, str]]:
     from ..io import text
 
     for line, content in text.lines(path):
@@ -124,9 +148,9 @@ def _setting(
     action = parser._option_string_actions[flag]
     spelled = value.lower()
     if action.nargs == 0:
-        if spelled not in _TRUTH:
+        if spelled not in TRUTH:
             raise InputError(f"{flag.lstrip('-')} must be True or False, not {quoted(value)}")
-        words = [flag] if _TRUTH[spelled] else []
+        words = [flag] if TRUTH[spelled] else []
     elif spelled in _UNSET and spelled not in (action.choices or ()):
         words = []
     elif spelled == "true" and action.nargs == "?":

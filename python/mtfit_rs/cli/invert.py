@@ -6,13 +6,16 @@ import argparse
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import COMMANDS, DONE, SOME_FAILED, UNUSABLE, console, defaults, invert_flags
 from .parser import Parser
+from .plugin_flags import PluginFlags
 
 if TYPE_CHECKING:
-    from ..batch import Tally
+    from ..batch import Reporter, Run, Tally
+    from .reporter import ConsoleReporter
 
 GROUPS: tuple[str, ...] = ("catalogue_flags", "cluster_flags")
 """Modules here with further flags. Each has `add_flags(parser)`, which must import nothing slow,
@@ -40,40 +43,65 @@ def build_parser() -> Parser:
     return parser
 
 
-def parse(arguments: Sequence[str]) -> argparse.Namespace:
+def parse(
+    arguments: Sequence[str], parser: Parser | None = None, files: Sequence[Path] | None = None
+) -> argparse.Namespace:
     """The options, over those of the defaults files. `words` holds the arguments themselves."""
-    files = defaults.places("MTFITDEFAULTSPATH", ".MTfitdefaults")
+    parser = parser or build_parser()
+    files = defaults.places("MTFITDEFAULTSPATH", ".MTfitdefaults") if files is None else files
+    added = PluginFlags(parser, files)
     words = invert_flags.with_quality_value(arguments)
-    args = defaults.parse(build_parser(), words, files, invert_flags.DEFAULTS_ALIASES)
+    args = defaults.parse(parser, words, files, invert_flags.DEFAULTS_ALIASES, others=added.keys)
     args.words = list(arguments)
+    added.finish(args)
     return args
 
 
 def main(arguments: list[str]) -> int:
-    args = parse(arguments)
+    parser = build_parser()
+    args = parse(arguments, parser)
     if args.version:
         from .._core import __version__
 
         console.say(f"mtfit-rs {__version__}")
         return DONE
-    from ..batch import Run
-    from . import checks
-    from .invert_options import options_from
+    from . import checks, plugin_runs
     from .reporter import ConsoleReporter
 
     if args.detail:
-        checks.print_details()
+        console.say("\n".join(checks.details()))
+        return DONE
+    if folder := getattr(args, "build_docs", None):
+        from ..plugins import documentation
+
+        console.say(str(documentation.write(folder)))
         return DONE
     if args.warnings:
         _filter_warnings(args.warnings)
     verbosity = args.verbosity or 0
     debug = args.debug or verbosity >= _DEBUG_VERBOSITY
     reporter = ConsoleReporter(args.json, verbosity > 0, debug, args.warnings == "always")
-    run = Run(options_from(args), reporter)
+    return plugin_runs.around(parser, args, lambda: _invert(args, reporter))
+
+
+def configured(args: argparse.Namespace, reporter: Reporter) -> Run | int:
+    """The run that the options ask for, or an exit status if they leave nothing to run."""
+    from . import plugin_runs
+
+    run = plugin_runs.new_run(args, reporter)
+    for group in _groups():
+        if (status := group.configure(args, run)) is not None:
+            return int(status)
+    return run
+
+
+def _invert(args: argparse.Namespace, reporter: ConsoleReporter) -> int:
+    from . import checks
+
     with reporter.showing():
-        for group in _groups():
-            if (status := group.configure(args, run)) is not None:
-                return status
+        run = configured(args, reporter)
+        if isinstance(run, int):
+            return run
         if args.test:
             return checks.self_test()
         if args.benchmark:

@@ -12,6 +12,7 @@ from ..batch import Options
 from ..batch.options import new_seed
 from ..errors import InputError, InputWarning, quoted
 from ..settings import DEFAULTS, MAX_STORED, Settings
+from .keywords import inputs_of
 
 # A stored sample with its converted parameters, and the copies that saving it takes.
 _BYTES_PER_SAMPLE = 400
@@ -25,12 +26,9 @@ def options_from(args: Namespace) -> Options:
     models = _models(args, sampler["algorithm"])
     in_hyp = args.results_format == "hyp"
     return Options(
-        inputs=[
-            *args.files,
-            *(args.data_file if "data_file" in args.given or not args.files else []),
-        ],
+        inputs=inputs_of(args),
         data_extension=args.data_extension,
-        data_types=[datatypes.identify(name).name for name in _listed(args.inversion_options)],
+        data_types=list(map(_data_type, listed(args.inversion_options))),
         locations=args.locations,
         location_extension=args.location_extension,
         location_samples=args.location_samples,
@@ -57,16 +55,20 @@ def options_from(args: Namespace) -> Options:
     )
 
 
-def _listed(words: list[str]) -> list[str]:
+def listed(words: list[str]) -> list[str]:
     names = (name.strip(" []'\"") for word in words for name in word.split(","))
     return [name for name in names if name]
+
+
+def _data_type(name: str) -> str:
+    return name if datatypes.is_for_plugins(name) else datatypes.identify(name).name
 
 
 def _models(args: Namespace, algorithm: str) -> list[str]:
     flags = {
         "dc": ["dc"] * args.dc,
         "compare_constrained": ["dc", "mt"] * args.compare_constrained,
-        "model": _listed(args.model),
+        "model": listed(args.model),
     }
     # Models named on the command line replace those of the defaults files.
     chosen = [name for name in flags if name in args.given] or list(flags)

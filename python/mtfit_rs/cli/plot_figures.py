@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from .. import io, plot
+from .. import io, plot, plugins
 from .._types import Floats
 from ..errors import InputError, InputWarning, quoted
 from ..io.names import safe_name
@@ -18,7 +19,7 @@ from ..io.record_reader import from_record
 from ..plot import _style, _summary, _trace
 from ..plot._figure import new_figure
 from ..posterior import Posterior
-from . import mtplot, plot_plugins
+from . import mtplot
 from .plot_flags import SWITCHES, TYPES
 
 _PAGES = {"summary": (plot.summary, _summary.SIZE), "trace": (plot.traces, _trace.SIZE)}
@@ -33,11 +34,11 @@ _VALUES = (
 
 def read(path: str) -> list[Any]:
     """A file's posteriors. An `MTfit.plot_read` plug-in reads the ending that it is named for."""
-    reader = plot_plugins.reader(path)
+    reader = plugins.named("plot_read", Path(path).suffix)
     if reader is None:
         return io.load_all(path)
-    with plot_plugins.blaming(reader):
-        events, stations = reader.load()(path)
+    with reader.blamed():
+        events, stations = reader(path)
         return from_record({"Events": events, "Stations": mtplot.station_rows(stations)}, path)
 
 
@@ -110,16 +111,15 @@ def _with_locations(posterior: Posterior, path: str | None) -> Posterior:
 def _plugin_figure(
     name: str, source: Posterior | Floats, options: dict[str, Any], figure: Figure
 ) -> Figure:
-    plugins = plot_plugins.plot_types()
-    if name not in plugins:
-        raise InputError(
-            f"no plot type {quoted(name)}: choose from {', '.join([*TYPES, *plugins])}"
-        )
+    plugin = plugins.named("plot", name)
+    if plugin is None:
+        known = ", ".join([*TYPES, *(each.name for each in plugins.installed("plot"))])
+        raise InputError(f"no plot type {quoted(name)}: choose from {known}")
     if isinstance(source, Posterior):
         tensors, options = source.samples.T, options | {"probability": source.weights}
     else:
         tensors = source[:, None]
     cell = figure.add_gridspec(1, 1)[0]
-    with plot_plugins.blaming(plugins[name]):
-        plugins[name].load()(cell, figure, tensors, **options)()
+    with plugin.blamed():
+        plugin(cell, figure, tensors, **options)()
     return figure

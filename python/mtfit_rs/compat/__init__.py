@@ -1,12 +1,48 @@
-"""MTfit's modules and names, with its shapes and units, as adapters over `mtfit_rs`."""
+"""MTfit's modules and names, with its shapes and units, as adapters over `mtfit_rs`.
+
+Tensors are columns, shape (6, n), and the angles of sources are radians.
+"""
 
 from importlib import import_module
 from typing import Any
 
-_SUBMODULES = ("MTconvert", "convert", "plot")
+_SUBMODULES = (
+    "MTconvert",
+    "__core__",
+    "algorithms",
+    "convert",
+    "extensions",
+    "inversion",
+    "plot",
+    "probability",
+    "run",
+    "sampling",
+    "utilities",
+)
+_HOMES = {
+    "Inversion": ".inversion",
+    "combine_mpi_output": ".inversion",
+    "read_binary_output": ".utilities.file_io",
+    "parse_csv": ".utilities.file_io",
+    "parse_hyp": ".utilities.file_io",
+    "MTfit": ".run",
+    "__run__": ".run",
+    "build_docs": ".run",
+    "get_details": ".run",
+    "run_tests": ".run",
+    "__version__": ".._core",
+}
+
+__all__ = sorted(name for name in (*_SUBMODULES, *_HOMES) if not name.startswith("_"))
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _SUBMODULES:
+    if name in _SUBMODULES:
+        return import_module(f".{name}", __name__)
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return import_module(f".{name}", __name__)
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*_SUBMODULES, *_HOMES]

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import floats
 from .._types import Floats
 from ..errors import InputError
+from ..plugins.shapes import matrix as matrix
 
 
 def rows(columns: ArrayLike, size: int, name: str) -> Floats:
@@ -20,8 +18,3 @@ def rows(columns: ArrayLike, size: int, name: str) -> Floats:
     if array.ndim == 2 and array.shape[1] == size:
         return array
     raise InputError(f"{name} must have shape ({size}, n), not {array.shape}")
-
-
-def matrix(array: Floats) -> Any:
-    """A `numpy.matrix`, for scripts that multiply with `*`."""
-    return np.atleast_2d(array).view(np.matrix)

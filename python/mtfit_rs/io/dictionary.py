@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, datatypes, limits
+from .. import _checks, datatypes, limits, plugins
 from .._types import Floats, PathLike
 from ..errors import InputError, InputWarning, quoted
 from ..event import COLUMNS, Event, Observations
@@ -29,12 +29,14 @@ def event_from_dict(data: Mapping[str, Any], path: PathLike | None = None) -> Ev
     for name, value in data.items():
         if text.key(str(name)) == "uid":
             uid = _text(value) if value is not None else uid
+        elif datatypes.is_for_plugins(str(name)):
+            extras[str(name)] = value
         elif datatypes.find(str(name)) or _looks_like_observations(value):
             blocks[str(name)] = value
         else:
             extras[str(name)] = value
     try:
-        if extras and not blocks:
+        if extras and not blocks and not any(map(datatypes.is_for_plugins, extras)):
             raise InputError(f"none of its keys is a data type: {quoted(', '.join(extras))}")
         observations = [_observations(name, block, path) for name, block in blocks.items()]
         return Event(uid, tuple(observations), path=Path(path) if path else None, extras=extras)
@@ -60,7 +62,16 @@ def event_to_dict(event: Event) -> dict[str, Any]:
             "Stations": {"Name": list(block.names), **_columns(stations)},
             **_columns(values),
         }
-    return data
+    return data | plugin_data(event)
+
+
+def plugin_data(event: Event) -> dict[str, Any]:
+    """The event's observations of data types that only a plug-in can use."""
+    return {
+        name: value
+        for name, value in event.extras.items()
+        if _looks_like_observations(value) or plugins.named("process_data_types", name)
+    }
 
 
 def warn_of_repeats(block: Observations, path: PathLike | None, line: int | None = None) -> None:

@@ -11,6 +11,7 @@ from .._types import PathLike
 from ..errors import InputError, InputWarning
 from ..event import Event
 from ..locations import Locations
+from ..plugins import readers
 from . import registry
 
 
@@ -46,7 +47,11 @@ def iter_events(source: Any, **options: Any) -> Iterator[Event | InputError]:
         for part in source:
             yield from iter_events(part, **options)
     elif isinstance(source, str | os.PathLike):
-        yield from _read(registry.recognise(source, "events"), source, options)
+        parsed = readers.read_events(source)
+        if parsed is None:
+            yield from _read(registry.recognise(source, "events"), source, options)
+        else:
+            yield from _with_options(iter(parsed), "plug-in's", source, options)
     else:
         raise InputError(f"events cannot be read from {type(source).__name__}")
 
@@ -56,11 +61,17 @@ def _read(
 ) -> Iterator[Event | InputError]:
     if entry.options:
         return entry.code.read_events(source, **options)
+    return _with_options(entry.code.read_events(source), entry.name, source, options)
+
+
+def _with_options(
+    events: Iterator[Event | InputError], format: str, source: Any, options: Mapping[str, Any]
+) -> Iterator[Event | InputError]:
+    """For a format whose reader takes none."""
     given = {name: value for name, value in options.items() if value is not None}
     if unused := [name for name in given if name != "vp_vs"]:
-        cause = f"the {entry.name} format has no use for: {', '.join(unused)}"
+        cause = f"the {format} format has no use for: {', '.join(unused)}"
         warnings.warn(InputWarning(cause, source), stacklevel=2)
-    events = entry.code.read_events(source)
     if "vp_vs" not in given:
         return events
     from .catalogue.ratios import corrected
@@ -80,7 +91,9 @@ def read_locations(
     With `bin_size`, similar samples are merged as in `Locations.binned`. With `max_samples`,
     that many are then chosen at random.
     """
-    locations: Locations = registry.recognise(path, "locations").code.read_locations(path)
+    locations: Locations | None = readers.read_locations(path)
+    if locations is None:
+        locations = registry.recognise(path, "locations").code.read_locations(path)
     if bin_size is not None:
         locations = locations.binned(bin_size)
     return locations if max_samples is None else locations.subsample(max_samples, seed)

@@ -229,17 +229,43 @@ class _Block:
 
 
 @dataclass
+class _PluginBlock:
+    """A data type that is not built in. Its cells may hold any fixed count of numbers."""
+
+    names: list[str] = field(default_factory=list)
+    columns: dict[str, list[list[float]]] = field(default_factory=dict)
+
+    def add(self, record: Record) -> None:
+        for column in ("Azimuth", "TakeOffAngle", "Measured", "Error"):
+            words = record.text(column).split() or ["0" if column == "Error" else ""]
+            rows = self.columns.setdefault(column, [])
+            rows.append([record.row.number(word, column) for word in words])
+            if len(words) != len(rows[0]):
+                raise record.error(f"{column} needs {len(rows[0])} numbers, as in the first row")
+        self.names.append(record.text("Name"))
+
+    def finish(self) -> dict[str, object]:
+        arrays = {column: np.array(rows) for column, rows in self.columns.items()}
+        angles = {column: arrays.pop(column) for column in ("Azimuth", "TakeOffAngle")}
+        return {"Stations": {"Name": self.names, **angles}, **arrays}
+
+
+@dataclass
 class _Draft:
     """The event being read. After its first error, its other rows are passed over."""
 
     line: int = 0
     uid: str = ""
     blocks: dict[str, _Block] = field(default_factory=dict)
-    current: _Block | None = None
+    for_plugins: dict[str, _PluginBlock] = field(default_factory=dict)
+    current: _Block | _PluginBlock | None = None
     count: int = 0
     error: InputError | None = None
 
     def begin(self, row: Row) -> None:
+        if datatypes.is_for_plugins(row.cells[0]):
+            self.current = self.for_plugins.setdefault(row.cells[0], _PluginBlock())
+            return
         data_type = datatypes.identify(row.cells[0])
         self.current = self.blocks.setdefault(data_type.name, _Block(data_type, row.line))
 
@@ -264,6 +290,7 @@ class _Draft:
                 warnings.warn(InputWarning(cause, path, block.line), stacklevel=2)
         try:
             blocks = tuple(block.finish(path) for block in self.blocks.values() if block.names)
-            return Event(uid, blocks, path=Path(path))
+            extras = {name: each.finish() for name, each in self.for_plugins.items() if each.names}
+            return Event(uid, blocks, path=Path(path), extras=extras)
         except InputError as error:
             return error.at(path, self.line)

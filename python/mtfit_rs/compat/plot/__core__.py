@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from ... import cli, io
+from ... import cli, io, plugins
 from ..._types import PathLike
-from ...cli import mtplot, plot_plugins
+from ...cli import mtplot
 from ...io import distribution, record
 from ...locations import Locations
 from ...posterior import Posterior
@@ -26,9 +26,8 @@ def read(filename: PathLike, station_distribution: bool = False) -> Any:
     if station_distribution:
         beside = distribution.path_for(filename)
         return _distribution(io.read_locations(beside if beside.is_file() else filename))
-    if reader := plot_plugins.reader(filename):
-        with plot_plugins.blaming(reader):
-            return reader.load()(os.fspath(filename))
+    if reader := plugins.named("plot_read", os.path.splitext(filename)[1]):
+        return reader(os.fspath(filename))
     pairs = [_dictionaries(posterior) for posterior in io.load_all(filename, locations=False)]
     return pairs[0] if len(pairs) == 1 else tuple(map(list, zip(*pairs, strict=True)))
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from matplotlib.colors import is_color_like
 
-from ...cli import mtplot, plot_plugins
+from ... import plugins
+from ...cli import mtplot
 from ...errors import InputError, quoted
 from ...plot import _figure
 from ._classes import CLASSES
@@ -69,12 +70,11 @@ class MTplot:
         arguments = (place, self.fig, MTData(cell.source), *args)
         if name in CLASSES:
             self.plot_classes.append(CLASSES[name](*arguments, **kwargs))
-        elif name in (plugins := plot_plugins.plot_types()):
-            self._plugins[index] = plugins[name]
-            with plot_plugins.blaming(plugins[name]):
-                self.plot_classes.append(plugins[name].load()(*arguments, **kwargs))
+        elif plugin := plugins.named("plot", name):
+            self._plugins[index] = plugin
+            self.plot_classes.append(plugin(*arguments, **kwargs))
         else:
-            known = ", ".join([*CLASSES, *plugins])
+            known = ", ".join([*CLASSES, *(each.name for each in plugins.installed("plot"))])
             raise InputError(f"no plot type {quoted(plot_type)}: choose from {known}")
 
     def _own(
@@ -108,7 +108,7 @@ class MTplot:
         for index, panel in enumerate(self.plot_classes):
             own, named = self._own(index, args, kwargs)
             if index in self._plugins:
-                with plot_plugins.blaming(self._plugins[index]):
+                with self._plugins[index].blamed():
                     panel(*own, **named)
             else:
                 panel(*own, **named)

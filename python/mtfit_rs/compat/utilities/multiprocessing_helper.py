@@ -1,0 +1,5 @@
+"""The pool that an output format is handed."""
+
+from ...plugins.writers import JobPool
+
+__all__ = ["JobPool"]

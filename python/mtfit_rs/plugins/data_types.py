@@ -1,0 +1,242 @@
+"""`MTfit.process_data_types` and `MTfit.data_types`: further terms of the likelihood."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import datatypes
+from .._types import Floats
+from ..errors import InputError, InputWarning, quoted
+from ..event import Event
+from ..hooks import Hooks
+from ..io.dictionary import plugin_data
+from ..locations import Locations
+from .discovery import Plugin, PluginError, installed, named
+from .ln_pdf import ln_values
+from .shapes import event_dict
+
+_COEFFICIENTS = re.compile(r"a\d?_.*")
+# Stations times locations times tensors in one call, which bounds the plug-in's arrays.
+_VALUES_AT_ONCE = 4_000_000
+# A tensor with no symmetry, which is unlikely to put a station on a nodal line.
+_TRIAL = np.array([[3, -5, 1, 7, -2, 4]]) / np.sqrt(104)
+
+
+def hooked(event: Event, hooks: Hooks) -> Hooks:
+    """The hooks, with the terms that plug-ins add for this event."""
+    added = ln_likelihood(event)
+    if added is None:
+        return hooks
+    if (own := hooks.ln_likelihood) is None:
+        return replace(hooks, ln_likelihood=added)
+    return replace(hooks, ln_likelihood=lambda m: added(m) + np.reshape(own(m), (len(m), -1)))
+
+
+def ln_likelihood(event: Event, joint: bool = False) -> Callable[[Floats], Floats] | None:
+    """The sum of the event's own terms, shape (n, 1) or (n, locations), if it has any."""
+    terms = []
+    for prepared in prepare(event):
+        if not prepared.is_relative:
+            terms.append(_Term(prepared))
+        elif not joint and prepared.blocks.keys() & plugin_data(event):
+            cause = f"only a relative inversion (-e -r) uses {prepared.likelihood}"
+            warnings.warn(InputWarning(f"event {event.uid}: {cause}", event.path), stacklevel=2)
+    if not terms:
+        return None
+    return lambda tensors: sum((term(tensors) for term in terms), np.zeros((len(tensors), 1)))
+
+
+def prepare(event: Event) -> list[Prepared]:
+    """What each plug-in makes of the event. Data that none of them takes are an error."""
+    attempts = (_prepare(process, event) for process in installed("process_data_types"))
+    found = [prepared for prepared in attempts if prepared]
+    for name in plugin_data(event):
+        if not any(name in prepared.blocks for prepared in found):
+            plugins = ", ".join(quoted(each.name) for each in installed("process_data_types"))
+            cause = f"{datatypes.unknown(name)}; no plug-in takes it (installed: {plugins or None})"
+            raise InputError(f"event {quoted(event.uid)}: {cause}", event.path)
+    return found
+
+
+@dataclass(eq=False)
+class Prepared:
+    """One plug-in's arguments for one event."""
+
+    process: Plugin
+    likelihood: Plugin
+    event: Event
+    arguments: Mapping[str, Any]
+    blocks: dict[str, Any]
+    """The entries of the event's dictionary that the plug-in read."""
+
+    @property
+    def is_relative(self) -> bool:
+        return "relative" in self.process.name.lower()
+
+    @cached_property
+    def by_location(self) -> list[Mapping[str, Any]]:
+        """The arguments for each location sample; or one set, if the samples change nothing."""
+        places = self.event.locations
+        if places is None or any(
+            np.shape(value)[1:2] > (1,) for value in _coefficients(self.arguments).values()
+        ):
+            return [self.arguments]
+        with self.process.blamed():
+            columns = {name: _columns(block, places) for name, block in self.blocks.items()}
+            moved = {name: each for name, each in columns.items() if (each >= 0).any()}
+            if not moved:
+                return [self.arguments]
+            return [self.process(data) for data in _moved(self.event, moved, places)]
+
+
+class _Watched(dict[str, Any]):
+    """A dictionary that notes which of its keys were asked for."""
+
+    def __init__(self, entries: Mapping[str, Any]) -> None:
+        super().__init__(entries)
+        self.asked: set[str] = set()
+
+    def __getitem__(self, key: str) -> Any:
+        self.asked.add(key)
+        return super().__getitem__(key)
+
+    def __iter__(self) -> Iterator[str]:
+        # With an iterator of its own, `dict(self)` and `**self` go through `__getitem__`.
+        return super().__iter__()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> _Watched:
+        twin = _Watched({key: deepcopy(value, memo) for key, value in super().items()})
+        twin.asked = self.asked
+        return twin
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401
+
+    def pop(self, key: str, *default: Any) -> Any:
+        self.asked.add(key)
+        return super().pop(key, *default)
+
+    def items(self) -> Any:
+        self.asked.update(self)
+        return super().items()
+
+    def values(self) -> Any:
+        self.asked.update(self)
+        return super().values()
+
+
+def _prepare(process: Plugin, event: Event) -> Prepared | None:
+    entries = event_dict(event)
+    watched = {name: _Watched(each) for name, each in entries.items() if isinstance(each, Mapping)}
+    data = _Watched(entries | watched)
+    with process.blamed():
+        try:
+            arguments = process.code(data)
+        except KeyError as error:
+            # Every event is offered to every plug-in, and most do not have its data.
+            lacked = error.args and error.args[0] in data.asked - entries.keys()
+            begun = any(watched[name].asked for name in watched.keys() & plugin_data(event))
+            if begun or not lacked:
+                raise
+            return None
+        if not (arguments is None or arguments is False or isinstance(arguments, Mapping)):
+            raise InputError(f"it must return a dictionary, not {type(arguments).__name__}")
+    if not arguments:
+        return None
+    likelihood = named("data_types", process.name)
+    if likelihood is None:
+        raise PluginError(f"{process} has no MTfit.data_types plug-in of the same name")
+    passed_on = {id(value) for value in arguments.values()}
+    read = {
+        name: value
+        for name, value in entries.items()
+        if (name in data.asked and name not in watched)
+        or (name in watched and (watched[name].asked or id(watched[name]) in passed_on))
+    }
+    return Prepared(process, likelihood, event, arguments, read)
+
+
+def _columns(block: Any, places: Locations) -> Any:
+    """Each of a block's stations' column in the location samples, or −1."""
+    stations = block.get("Stations") if isinstance(block, Mapping) else None
+    names = stations.get("Name", ()) if isinstance(stations, Mapping) else ()
+    known = {name: column for column, name in enumerate(places.names)}
+    return np.array([known.get(str(name), -1) for name in np.ravel(names)], dtype=int)
+
+
+def _moved(event: Event, columns: dict[str, Any], places: Locations) -> Iterator[dict[str, Any]]:
+    """The event's dictionary with each location sample's angles in turn."""
+    for azimuth, takeoff in zip(places.azimuth, places.takeoff, strict=True):
+        data = event_dict(event)
+        for name, column in columns.items():
+            stations = data[name]["Stations"]
+            for key, sample in (("Azimuth", azimuth), ("TakeOffAngle", takeoff)):
+                stations[key] = np.array(stations[key], dtype=float, subok=True)
+                stations[key].flat = np.where(column < 0, np.ravel(stations[key]), sample[column])
+        yield data
+
+
+def _coefficients(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: value
+        for name, value in arguments.items()
+        if _COEFFICIENTS.fullmatch(name) and getattr(value, "ndim", 0) == 3
+    }
+
+
+def _stacked(sets: list[Mapping[str, Any]]) -> Mapping[str, Any] | None:
+    """One set with the locations along the coefficients' middle axis, if nothing else differs."""
+    first, coefficients = sets[0], _coefficients(sets[0])
+    others = first.keys() - coefficients.keys()
+    if not all(np.array_equal(first[name], each[name]) for each in sets for name in others):
+        return None
+    return {**first, **{a: np.concatenate([each[a] for each in sets], 1) for a in coefficients}}
+
+
+class _Term:
+    """One data type's ln L for a batch of tensors: shape (n, 1) or (n, locations)."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        self._plugin, self._sets = prepared.likelihood, prepared.by_location
+        self._locations = len(prepared.event.locations or [None])
+        if len(self._sets) > 1 and (stacked := self._all_at_once()):
+            self._sets = [stacked]
+        sizes = (value.size // 6 for value in _coefficients(self._sets[0]).values())
+        self._batch = max(1, _VALUES_AT_ONCE // max(1, sum(sizes)))
+
+    def _all_at_once(self) -> Mapping[str, Any] | None:
+        """None for a plug-in that cannot take every location sample in one call."""
+        with suppress(ValueError, TypeError, KeyError):
+            stacked = _stacked(self._sets)
+            if stacked and self._call(_TRIAL, stacked).shape == (1, self._locations):
+                return stacked
+        return None
+
+    def __call__(self, tensors: Floats) -> Floats:
+        batches = np.split(tensors, range(self._batch, len(tensors), self._batch))
+        return np.block([[self._call(batch, each) for each in self._sets] for batch in batches])
+
+    def _call(self, tensors: Floats, arguments: Mapping[str, Any]) -> Floats:
+        with self._plugin.blamed():
+            answer = self._plugin.code(tensors.T.copy(), **arguments)
+            return by_tensor(answer, len(tensors), self._locations)
+
+
+def by_tensor(ln_pdf: Any, count: int, locations: int) -> Floats:
+    """A plug-in's answer with a row for each tensor, once it is checked."""
+    values = ln_values(ln_pdf)
+    if values.shape not in ((count,), (count, 1), (1, count), (locations, count)):
+        wanted = f"({locations}, {count})"
+        raise InputError(f"it gave shape {values.shape} for {count} tensors, not {wanted}")
+    if not (values < np.inf).all():
+        raise InputError("it gave NaN or +inf as a logarithm of probability")
+    return values.reshape(-1, count).T
