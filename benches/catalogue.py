@@ -22,6 +22,7 @@ from pathlib import Path
 import mtfit_rs as mt
 import numpy as np
 from mtfit_rs import convert
+from mtfit_rs.io import iter_events
 
 MODELS = ("socal", "north", "lab1", "sgm1", "vb1")
 CORES = sorted(os.sched_getaffinity(0))
@@ -144,6 +145,9 @@ def scaling(args: argparse.Namespace, folder: Path) -> None:
         repeated(args.northridge / "north1.phase", count, 123, folder)
         for count in (args.events, 10 * args.events)
     )
+    start = time.perf_counter()
+    count = sum(1 for _ in iter_events(usual, reversals=flags[1]))
+    print(f"{'reading alone':43} {1000 * (time.perf_counter() - start) / count:8.2f} ms an event")
     ours("one core", usual, "--dc", *flags)
     ours("one core, full tensor", usual, *flags)
     ours("one core, ten times the events", large, "--dc", *flags)
