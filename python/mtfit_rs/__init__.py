@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .io import load as load
     from .io import read_events as read_events
     from .io import read_locations as read_locations
+    from .io import save as save
     from .joint import invert_joint as invert_joint
     from .likelihood import ln_likelihood as ln_likelihood
     from .locations import Locations as Locations
@@ -38,6 +39,7 @@ _HOMES = {
     "model_probabilities": "inversion",
     "read_events": "io",
     "read_locations": "io",
+    "save": "io",
 }
 _SUBMODULES = ("compare", "convert", "plot", "relative")
 

@@ -83,11 +83,11 @@ def test_a_stopped_run_goes_on_from_its_checkpoint_with_the_seed_it_drew(
 def test_a_damaged_or_foreign_checkpoint_is_not_used(folder):
     [first, second] = mt.read_events(EVENTS / "pair.csv")
     [settings] = batch.Options().settings()
-    checkpoint = Checkpoint(folder / "c", first, settings, "6sphere")
+    checkpoint = Checkpoint(folder / "c", [first], settings, "6sphere")
     checkpoint.write(b"state")
     assert checkpoint.read() == b"state"
     with pytest.warns(mt.InputWarning, match="starts afresh"):
-        assert Checkpoint(folder / "c", second, settings, "6sphere").read() is None
+        assert Checkpoint(folder / "c", [second], settings, "6sphere").read() is None
         (folder / "c").write_bytes((folder / "c").read_bytes()[:-1])
         assert checkpoint.read() is None
 

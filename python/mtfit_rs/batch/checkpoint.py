@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -18,16 +19,21 @@ from ..settings import Settings
 
 
 class Checkpoint:
-    """The state of one event under one model. It is used only by a run of the same problem."""
+    """The state of one inversion. It is used only by a run of the same problem.
 
-    def __init__(self, path: Path, event: Event, settings: Settings, prior: str) -> None:
+    `more` stands for whatever else decides the result.
+    """
+
+    def __init__(self, path: Path, events: Sequence[Event], settings: Settings, more: str) -> None:
         self.path = path
         self._can_write = True
-        decisive = asdict(settings) | {"threads": None, "prior": prior, "version": __version__}
-        digest = hashlib.sha256((event_json(event) + to_json(decisive)).encode())
-        if locations := event.locations:
-            for array in (locations.azimuth, locations.takeoff, locations.weights):
-                digest.update(array.data)
+        decisive = asdict(settings) | {"threads": None, "more": more, "version": __version__}
+        digest = hashlib.sha256(to_json(decisive).encode())
+        for event in events:
+            digest.update(event_json(event).encode())
+            if locations := event.locations:
+                for array in (locations.azimuth, locations.takeoff, locations.weights):
+                    digest.update(array.data)
         self._fingerprint = digest.digest()
 
     def read(self) -> bytes | None:

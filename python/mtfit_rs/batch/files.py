@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError, InputWarning, quoted
 from ..event import Event
-from ..io import atomic, distribution, load_all, registry
+from ..io import atomic, distribution, joint_record, load_all, registry
 from ..io.dictionary import DEFAULT_UID
 from ..io.names import UniqueNames, safe_name
 from ..io.record import Layout, to_record
-from ..io.results import save_locations
+from ..io.results import common_locations, save_locations, write_record
 from ..locations import Locations
 from .options import NO_FILES, Options
 from .outcome import Outcome, Result, Task
@@ -42,9 +43,7 @@ class EventFiles:
     def stem(self, event: Event, index: int) -> Path:
         """How this event's files will begin. Call it once for each event, in their order."""
         folder = self._options.output_dir
-        if name := self._options.output_name:
-            if registry.by_suffix(name, "results"):
-                name = os.path.splitext(name)[0]
+        if name := self._chosen_name():
             return (folder or Path()) / f"{name}{index}"
         folder = folder or (event.path.parent if event.path else Path())
         name = safe_name(event.uid)
@@ -80,60 +79,92 @@ class EventFiles:
             if not os.access(stem.parent, os.W_OK):
                 raise InputError("cannot be written to: give --output-dir", stem.parent)
 
-    def finished(self, task: Task) -> list[Result] | None:
-        """The results that an earlier run saved, if all of them can be read."""
-        results = []
+    def joint_task(self, members: Sequence[Task]) -> Task:
+        """What stands for all the events of a joint inversion, in file names and messages."""
+        first = members[0]
+        name = self._chosen_name() or DEFAULT_UID
+        folder = self._options.output_dir or (Path() if self._chosen_name() else first.stem.parent)
+        stem = folder / f"{name}_{joint_record.NAME}"
+        return Task(0, Event(joint_record.NAME, (), path=first.event.path), stem, first.settings)
+
+    def finished(self, task: Task, members: Sequence[Task]) -> list[Outcome]:
+        """What an earlier run saved for `members` in the task's files, if it can all be read."""
+        outcomes = [Outcome(member) for member in members]
         for settings in task.settings:
             path = self.result_path(task.stem, settings.model)
             if path is None or not path.exists():
-                return None
+                return []
             try:
-                posterior = load_all(path, locations=False)[0]
+                posteriors = load_all(path, locations=False)
             except InputError as error:
-                warnings.warn(InputWarning(f"{error}; the event is run again"), stacklevel=2)
-                return None
-            posterior.event = task.event
-            results.append(Result(posterior, path))
-        return results
+                warnings.warn(InputWarning(f"{error}; it is inverted again"), stacklevel=2)
+                return []
+            if len(posteriors) != len(members):
+                return []
+            for outcome, posterior in zip(outcomes, posteriors, strict=True):
+                posterior.event = outcome.task.event
+                outcome.results.append(Result(posterior, path))
+        return outcomes
 
     def write(self, outcome: Outcome) -> None:
-        """Each result comes after what belongs to it, so one that exists is complete."""
-        task = outcome.task
-        for settings, result in zip(task.settings, outcome.results, strict=True):
-            try:
-                if self._options.plot:
-                    self._draw(result, self.path(task.stem, settings.model, ""))
-            finally:  # A figure that fails must not cost the result.
-                self._write_result(task, result, self.result_path(task.stem, settings.model))
-        if self._options.checkpoint or self._options.recover:
-            self.tidy(task)
+        self._write(outcome.task, [outcome], [outcome.task.stem])
+
+    def write_joint(self, whole: Task, outcomes: Sequence[Outcome]) -> None:
+        """One result for each model, a figure for each event, and one log."""
+        self._write(whole, outcomes, [f"{whole.stem}_{each.task.stem.name}" for each in outcomes])
+        if self.format and self._options.log:
+            logs = [*whole.notes, *map(log_text, outcomes)]
+            atomic.write_text(self.log_path(whole.stem), "\n".join(logs))
 
     def write_log(self, outcome: Outcome) -> None:
         if self.format and self._options.log:
             atomic.write_text(self.log_path(outcome.task.stem), log_text(outcome))
+
+    def _chosen_name(self) -> str:
+        name = self._options.output_name or ""
+        return os.path.splitext(name)[0] if registry.by_suffix(name, "results") else name
+
+    def _write(
+        self, task: Task, outcomes: Sequence[Outcome], figure_stems: Sequence[Path | str]
+    ) -> None:
+        """Each result comes after what belongs to it, so one that exists is complete."""
+        try:
+            for outcome, stem in zip(outcomes, figure_stems, strict=True):
+                for result in outcome.results if self._options.plot else ():
+                    self._draw(result, self.path(Path(stem), result.posterior.model, ""))
+        finally:  # A figure that fails must not cost the results.
+            for index, settings in enumerate(task.settings):
+                parts = [Outcome(each.task, [each.results[index]]) for each in outcomes]
+                self._write_model(parts, self.result_path(task.stem, settings.model))
+        if self._options.checkpoint or self._options.recover:
+            self.tidy(task)
 
     def _draw(self, result: Result, stem: Path) -> None:
         from ..plot.report import write_figures
 
         write_figures(result.posterior, stem)
 
-    def _write_result(self, task: Task, result: Result, path: Path | None) -> None:
+    def _write_model(self, parts: Sequence[Outcome], path: Path | None) -> None:
+        """Each of `parts` has one event's result under the model."""
         if self.format is None or path is None:
             return
-        event = result.posterior.event
-        writer = self._options.writer
-        if event and event.locations and self._options.distribution and not writer:
-            self._write_locations(event.locations, path, self.format)
-        record = to_record(result.posterior, self.layout)
-        if self._options.diagnostics:
-            record["Other"]["summary"] = "\n".join(
-                summary_lines(Outcome(task, [result]), whole=True)
-            )
-        if writer:
-            path = writer(path, record, [task.event])
+        posteriors = [part.results[0].posterior for part in parts]
+        writer, locations = self._options.writer, common_locations(posteriors)
+        if locations and self._options.distribution and not writer:
+            self._write_locations(locations, path, self.format)
+        if self._options.joint:
+            record = joint_record.to_joint_record(posteriors, self.layout)
         else:
-            self.format.code.write_results(path, record, event)
-        result.path = path
+            record = to_record(posteriors[0], self.layout)
+        if self._options.diagnostics:
+            lines = (line for part in parts for line in summary_lines(part, whole=True))
+            record["Other"]["summary"] = "\n".join(lines)
+        if writer:
+            path = writer(path, record, [part.task.event for part in parts])
+        else:
+            write_record(record, posteriors, path, self.format)
+        for part in parts:
+            part.results[0].path = path
 
     def _write_locations(self, locations: Locations, result: Path, entry: registry.Format) -> None:
         """Copying is far quicker than writing, and models and events often share their samples."""

@@ -29,6 +29,8 @@ class Options:
     """Which files of a folder are read."""
     data_types: Sequence[str] = ()
     """With none, all that an event has."""
+    joint: bool = False
+    """Whether the engine inverts all the events together."""
     relative: bool = False
     """Whether the amplitudes that only a relative inversion uses are wanted."""
 

@@ -27,6 +27,8 @@ from .options import Options
 from .outcome import EVENT_FAULTS, Outcome, Reporter, Result, Sink, Tally, Task, reported
 from .priors import PRIORS
 
+_FINISHED = "it is already finished"
+
 
 def one_by_one(run: Run, tasks: Iterator[Task]) -> Iterator[Outcome]:
     """The usual engine, which gives each event all the threads."""
@@ -63,7 +65,10 @@ class Run:
         with ExitStack() as closing:
             for sink in self.sinks:
                 closing.callback(sink.close)
-            for outcome in self.engine(self, self.tasks()):
+            tasks = self.tasks()
+            if self.options.joint and self.options.recover:
+                tasks = self._unless_finished_jointly(list(tasks))
+            for outcome in self.engine(self, tasks):
                 if outcome.error:
                     self._fail(outcome.error, outcome.task)
                 else:
@@ -109,8 +114,7 @@ class Run:
                 self._fail(error, None)
                 continue
             if reason:
-                self.tally.skipped += 1
-                self.reporter.skipped(task, reason)
+                self._skip(task, reason)
             else:
                 yield task
 
@@ -128,12 +132,21 @@ class Run:
         return replace(self.outcome(task, posteriors), seconds=time.perf_counter() - start)
 
     def hooks_for(self, task: Task, settings: Settings) -> Hooks:
+        return self.changed_hooks(task, settings, self.own_hooks(task, settings, [task.event]))
+
+    def own_hooks(
+        self, task: Task, settings: Settings, events: Sequence[Event], more: str = ""
+    ) -> Hooks:
+        """Progress and checkpoints, for the inversion of `events` that the task stands for."""
         hooks = Hooks(progress=partial(self.reporter.progress, task, settings.model))
-        if self.options.checkpoint or self.options.recover:
-            path = self.files.checkpoint_path(task.stem, settings.model)
-            checkpoint = Checkpoint(path, task.event, settings, self.options.prior)
-            write = checkpoint.write if self.options.checkpoint else None
-            hooks = replace(hooks, checkpoint=write, resume=checkpoint.read())
+        if not (self.options.checkpoint or self.options.recover):
+            return hooks
+        path = self.files.checkpoint_path(task.stem, settings.model)
+        checkpoint = Checkpoint(path, events, settings, self.options.prior + more)
+        write = checkpoint.write if self.options.checkpoint else None
+        return replace(hooks, checkpoint=write, resume=checkpoint.read())
+
+    def changed_hooks(self, task: Task, settings: Settings, hooks: Hooks) -> Hooks:
         for change in self.hooks:
             hooks = change(task, settings, hooks)
         return PRIORS[self.options.prior](settings, hooks)
@@ -184,8 +197,8 @@ class Run:
                 yield event, notes
 
     def _reason_to_skip(self, task: Task) -> str | None:
-        if self.options.recover and self._recovered(task):
-            return "it is already finished"
+        if self.options.recover and not self.options.joint and self._recovered(task, [task]):
+            return _FINISHED
         if self.options.quality is not None:
             share = selection.fitting_percentage(task.event, self.options)
             if share > self.options.quality:
@@ -194,18 +207,30 @@ class Run:
                 )
         return None
 
-    def _recovered(self, task: Task) -> bool:
-        """Whether the event needs no inversion. A sink that lacks it gets the saved results."""
-        lacking = [sink for sink in self.sinks if not sink.has(task)]
+    def _unless_finished_jointly(self, members: list[Task]) -> Iterator[Task]:
+        with reported(self.reporter, []):
+            if members and self._recovered(whole := self.files.joint_task(members), members):
+                self._skip(whole, _FINISHED)
+                return iter(())
+        return iter(members)
+
+    def _recovered(self, task: Task, members: list[Task]) -> bool:
+        """Whether the task's files hold these events. A sink that lacks one gets it from there."""
         if self.files.format is None:
-            return bool(self.sinks) and not lacking
-        results = self.files.finished(task)
-        if results:
-            _compare_models(results)
+            return bool(self.sinks) and all(s.has(each) for s in self.sinks for each in members)
+        outcomes = self.files.finished(task, members)
+        for outcome in outcomes:
+            _compare_models(outcome.results)
+            for sink in self.sinks:
+                if not sink.has(outcome.task):
+                    sink.add(outcome)
+        if outcomes:
             self.files.tidy(task)
-            for sink in lacking:
-                sink.add(Outcome(task, results))
-        return bool(results)
+        return bool(outcomes)
+
+    def _skip(self, task: Task, reason: str) -> None:
+        self.tally.skipped += 1
+        self.reporter.skipped(task, reason)
 
     def _fail(self, error: Exception, task: Task | None) -> None:
         self.tally.failed += 1

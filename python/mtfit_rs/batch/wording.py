@@ -12,7 +12,7 @@ from ..summary import Fit, Interval, Summary
 from .outcome import Outcome, Result
 
 _MODEL_NAMES = {"mt": "full tensor", "dc": "double couple", "clvd": "CLVD", "crack": "crack + DC"}
-ROW_HEADINGS = (
+_ROW_HEADINGS = (
     "event", "model", "strike/dip/rake", "±68%", "ISO/CLVD/DC %", "ln Z", "p_DC", "eff. samples"
 )  # fmt: skip
 
@@ -26,7 +26,7 @@ def heading(outcome: Outcome) -> str:
     data = [f"{len(block)} {block.data_type}" for block in event.observations]
     if event.locations:
         data.append(f"{len(event.locations)} location samples")
-    return f"{event.uid}: {', '.join(data)} ({settings.algorithm}, seed {settings.seed})"
+    return f"{event.uid}: {', '.join(data) or 'all events'} ({settings.algorithm}, seed {settings.seed})"
 
 
 def summary_lines(outcome: Outcome, whole: bool = False) -> list[str]:
@@ -49,6 +49,11 @@ def row(cells: Sequence[str]) -> str:
     return "  ".join(padded).rstrip()
 
 
+def headings(first: Result) -> str:
+    moments = first.posterior.relative_moments is not None
+    return row(_ROW_HEADINGS) + "  relative moment (95%)" * moments
+
+
 def result_row(result: Result) -> str:
     posterior, summary = result.posterior, result.summary
     cells = (
@@ -61,7 +66,8 @@ def result_row(result: Result) -> str:
         "" if posterior.p_dc is None else f"{posterior.p_dc:.3f}",
         f"{posterior.ess:,.0f}",
     )
-    return row(cells) + ("" if posterior.converged else "  not converged")
+    moment = f"  {_moment(posterior.relative_moment)}" if posterior.relative_moment else ""
+    return row(cells) + moment + ("" if posterior.converged else "  not converged")
 
 
 def log_text(outcome: Outcome) -> str:
@@ -114,6 +120,8 @@ def _figures(result: Result, whole: bool) -> Iterator[tuple[str, str]]:
     if posterior.model != "dc":
         yield "γ (68%) (95%)", _interval(summary.gamma)
         yield "δ (68%) (95%)", _interval(summary.delta)
+    if posterior.relative_moment:
+        yield "relative moment (95%)", _moment(posterior.relative_moment)
     modes = summary.modes if whole else summary.modes[:_MODES_SHOWN]
     for number, mode in enumerate(modes if len(modes) > 1 else (), start=1):
         yield f"mode {number}", f"{_slashed(mode.source.planes[0])}, p = {mode.probability:.2f}"
@@ -194,6 +202,10 @@ def _interval(interval: Interval) -> str:
     digits = 0 if interval.high68 - interval.low68 >= 5 else 1
     median, *ends = (f"{angle:z.{digits}f}" for angle in interval)
     return "{}° ({}, {}) ({}, {})".format(median, *ends)
+
+
+def _moment(moment: Interval) -> str:
+    return f"{moment.median:#.3g} ({moment.low95:#.3g}, {moment.high95:#.3g})"
 
 
 def _with_error(value: float | None, error: float | None) -> str:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..batch import Reporter, Run, Tally
     from .reporter import ConsoleReporter
 
-GROUPS: tuple[str, ...] = ("catalogue_flags", "cluster_flags")
+GROUPS: tuple[str, ...] = ("catalogue_flags", "joint_flags", "cluster_flags")
 """Modules here with further flags. Each has `add_flags(parser)`, which must import nothing slow,
 and `configure(args, run) -> int | None`, which may change the run, or end with an exit status."""
 

@@ -41,7 +41,7 @@ class ConsoleReporter(Reporter):
             raise error
         self._clear()
         message = describe(error)
-        named = task is None or f"event {task.event.uid}" in message
+        named = task is None or not task.event.observations or f"event {task.event.uid}" in message
         console.error(message if task is None or named else f"event {task.event.uid}: {message}")
 
     def skipped(self, task: Task, reason: str) -> None:
@@ -68,7 +68,7 @@ class ConsoleReporter(Reporter):
             self._first = outcome  # How to show it depends on whether another follows.
         else:
             if self._first:
-                console.say(wording.row(wording.ROW_HEADINGS))
+                console.say(wording.headings(self._first.results[0]))
             for each in filter(None, (self._first, outcome)):
                 console.say("\n".join(map(wording.result_row, each.results)))
             self._first = None
@@ -119,6 +119,9 @@ def json_fields(result: Result, compared: bool = False) -> dict[str, Any]:
         fields["model_probability"] = result.probability
     if compared or posterior.p_dc is not None:
         fields |= {"p_dc": posterior.p_dc, "p_dc_error": posterior.p_dc_error}
+    if moment := posterior.relative_moment:
+        ends = ("", "_low68", "_high68", "_low", "_high")
+        fields |= {f"relative_moment{end}": value for end, value in zip(ends, moment, strict=True)}
     if "r_hat" in posterior.diagnostics:
         fields["r_hat"] = posterior.diagnostics["r_hat"]
     return fields | {"output": result.path and str(result.path)}

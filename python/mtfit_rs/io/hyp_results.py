@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from .._types import Floats, PathLike
 from ..errors import InputError
 from ..event import Event, Origin
 from . import atomic, mt_binary, nlloc
+from .joint_record import SCALE_FACTORS, each_events_fields, scale_arrays
 from .record import CHAINS, Record, to_json
 from .registry import Head
 
@@ -32,17 +33,24 @@ def recognises(head: Head) -> bool:
 
 
 def write_results(path: PathLike, record: Record, event: Event | None) -> None:
-    write_events(path, [(record["Events"], event)])
+    write_joint(path, record, [event])
 
 
-def write_events(path: PathLike, results: list[tuple[Mapping[str, Any], Event | None]]) -> None:
-    """Write events, each with its fields of `Events`, one after another."""
-    blocks = ["\n".join(_block(fields, event)) + "\n" for fields, event in results]
+def write_joint(path: PathLike, record: Record, events: Sequence[Event | None]) -> None:
+    """Write the events one after another, and their scale factors into a `.sf`."""
+    path, whole = Path(path), record["Events"]
+    members = each_events_fields(whole) or [whole]
+    blocks = ("\n".join(_block(*pair)) + "\n" for pair in zip(members, events, strict=True))
     # The .hyp takes its name last, so where it exists its samples do too.
-    with atomic.writing(Path(path).with_suffix(".hyp")) as file:
+    with atomic.writing(path.with_suffix(".hyp")) as file:
         file.write("\n".join(blocks).encode(errors="backslashreplace"))
         file.flush()
-        mt_binary.write(Path(path).with_suffix(".mt"), (fields for fields, _ in results))
+        mt_binary.write(path.with_suffix(".mt"), members)
+        if SCALE_FACTORS in whole:
+            scales = scale_arrays(whole[SCALE_FACTORS])
+            mt_binary.write_scales(path.with_suffix(".sf"), whole, *scales)
+        elif len(members) > 1:
+            path.with_suffix(".sf").unlink(missing_ok=True)
 
 
 def read_results(path: PathLike) -> list[Record]:
@@ -55,8 +63,21 @@ def read_results(path: PathLike) -> list[Record]:
     blocks: list[nlloc.Block | None] = list(nlloc.blocks(hyp)) if hyp.exists() else []
     if blocks and len(blocks) != len(events):
         raise InputError(f"has {len(blocks)} events, but {samples.name} has {len(events)}", hyp)
+    if len(events) > 1 and given.with_suffix(".sf").exists():
+        _add_moments(events, given.with_suffix(".sf"))
     pairs = zip(events, blocks or [None] * len(events), strict=True)
     return [_record(fields, block) for fields, block in pairs]
+
+
+def _add_moments(events: list[dict[str, Any]], path: Path) -> None:
+    """Each event's moment over the first's: the mean that the file gives for each sample."""
+    scales = mt_binary.read_scales(path)
+    if scales["events"] != len(events):
+        raise InputError(f"has {scales['events']} events, but the result has {len(events)}", path)
+    moments = [np.ones(len(scales["mu"])), *scales["mu"].T]
+    for fields, own in zip(events, moments, strict=False):
+        if np.isfinite(own).all():
+            fields["relative_moments"] = own
 
 
 def _record(fields: dict[str, Any], block: nlloc.Block | None) -> Record:

@@ -10,6 +10,7 @@ from .._types import PathLike
 from ..errors import InputError
 from ..event import Event
 from . import text
+from .joint_record import SCALE_FACTORS
 from .record import CONVERTED, Record
 from .registry import Head
 
@@ -36,7 +37,12 @@ def read_variables(path: PathLike, skip: Collection[str] = ()) -> dict[str, Any]
 
 
 def read_results(path: PathLike) -> list[Record]:
-    return [read_variables(path, skip=CONVERTED)]
+    # Scale factors are slow to read, and only MTfit's own files lack the moments that they give.
+    record = read_variables(path, skip=(*CONVERTED, SCALE_FACTORS))
+    events = record.get("Events")
+    if isinstance(events, dict) and "MTSpace2" in events and "format_version" not in events:
+        return [read_variables(path)]
+    return [record]
 
 
 def write_variables(path: PathLike, variables: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""MTfit's binary `.mt` file of samples: little-endian, with one event after another."""
+"""MTfit's binary files, little-endian: `.mt` for each event's samples, `.sf` for scale factors."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from .._types import PathLike
+from .._types import Floats, PathLike
 from ..errors import InputError
 from . import atomic, text
 from .record import CONVERTED
@@ -19,6 +19,8 @@ VERSION = 2
 # Version, samples tried, samples saved, converted, ln Z, D_KL.
 _HEADER = struct.Struct("<QQQ?dd")
 _PLAIN_COLUMNS = 8
+# Samples tried, samples saved, events.
+_SCALES_HEADER = struct.Struct("<QQQ")
 # The file holds tensor components, without the six-vector's √2.
 _TO_SIX_VECTOR = np.sqrt([1, 1, 1, 2, 2, 2])
 
@@ -64,3 +66,32 @@ def read(path: PathLike) -> list[dict[str, Any]]:
         events.append(fields)
         content = content[end:]
     return events
+
+
+def write_scales(path: PathLike, fields: Mapping[str, Any], mu: Floats, sigma: Floats) -> None:
+    """For each sample its probability and ln L, then a mean and deviation for each pair i < j."""
+    samples, events, _ = mu.shape
+    i, j = np.triu_indices(events, 1)
+    pairs = np.stack([mu[:, i, j], sigma[:, i, j]], axis=-1).reshape(samples, -1)
+    table = np.column_stack([fields["Probability"], fields["ln_pdf"], pairs])
+    with atomic.writing(path) as file:
+        file.write(_SCALES_HEADER.pack(fields["NSamples"], samples, events))
+        file.write(np.ascontiguousarray(table, "<f8").data)
+
+
+def read_scales(path: PathLike) -> dict[str, Any]:
+    """The file's fields. `mu` and `sigma` have a row for each sample and a column for each pair."""
+    with text.open_input(path, limits.RESULT_BYTES) as file:
+        header, content = file.read(_SCALES_HEADER.size), file.read()
+    tried, saved, events = _SCALES_HEADER.unpack(header.ljust(_SCALES_HEADER.size, b"\0"))
+    width = 2 + events * (events - 1)
+    if not saved or len(content) != 8 * width * saved:
+        raise InputError("is damaged or cut short: its size is not what its header says", path)
+    table = np.frombuffer(content, "<f8").reshape(saved, width)
+    columns = {"Probability": table[:, 0], "ln_pdf": table[:, 1]}
+    return columns | {
+        "NSamples": tried,
+        "events": events,
+        "mu": table[:, 2::2],
+        "sigma": table[:, 3::2],
+    }

@@ -51,7 +51,7 @@ class Layout:
 
 
 def to_record(posterior: Posterior, layout: Layout = Layout()) -> Record:
-    posterior = _stored(posterior, layout.discard)
+    posterior = taken(posterior, stored_rows(posterior, layout.discard))
     events = run_fields(posterior, layout) | tensor_fields(posterior.samples, layout.convert)
     other: dict[str, Any] = {"Inversions": list(layout.inversions) or False}
     if posterior.event is not None:
@@ -78,6 +78,8 @@ def run_fields(posterior: Posterior, layout: Layout) -> dict[str, Any]:
         "ln_pdf": posterior.ln_likelihood,
         "weights": posterior.weights,
     }
+    if posterior.relative_moments is not None:
+        fields["relative_moments"] = posterior.relative_moments
     for field, attribute in FIGURES.items():
         if (figure := getattr(posterior, attribute)) is not None:
             fields[field] = float(figure)
@@ -138,24 +140,35 @@ def is_double_couple(samples: Floats) -> NDArray[np.bool_]:
     return (np.abs(nn + ee + dd) < 1e-5) & (np.abs(determinant) < 1e-5)
 
 
-def _stored(posterior: Posterior, discard: float) -> Posterior:
-    """The samples to store. MTfit's tools take the first of the heaviest to be the best."""
+def stored_rows(posterior: Posterior, discard: float) -> NDArray[np.intp] | None:
+    """The samples to store, or None for all as they are.
+
+    MTfit's tools take the first of the heaviest samples to be the best.
+    """
     weights = posterior.weights
     if posterior.algorithm in CHAINS or not len(weights):
-        return posterior
-    order = np.arange(len(weights))
+        return None
+    rows = np.arange(len(weights))
     first, best = np.argmax(weights), np.argmax(posterior.ln_likelihood)
     if first != best and weights[first] == weights[best]:
-        order[[first, best]] = best, first
+        rows[[first, best]] = best, first
     elif not discard:
-        return posterior
+        return None
     if discard:
-        order = order[weights[order] * max(1, discard * posterior.n_tried) >= weights[first]]
+        rows = rows[weights[rows] * max(1, discard * posterior.n_tried) >= weights[first]]
+    return rows
+
+
+def taken(posterior: Posterior, rows: NDArray[np.intp] | None) -> Posterior:
+    if rows is None:
+        return posterior
+    moments = posterior.relative_moments
     return replace(
         posterior,
-        samples=posterior.samples[order],
-        weights=weights[order] / weights[order].sum(),
-        ln_likelihood=posterior.ln_likelihood[order],
+        samples=posterior.samples[rows],
+        weights=posterior.weights[rows] / posterior.weights[rows].sum(),
+        ln_likelihood=posterior.ln_likelihood[rows],
+        relative_moments=None if moments is None else moments[rows],
     )
 
 

@@ -6,7 +6,6 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
-from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from .._types import Floats, PathLike
 from ..errors import InputError
 from ..event import Event, Observations, Origin
 from ..posterior import Posterior
+from .joint_record import SCALE_FACTORS, each_events_fields, scale_arrays
 from .record import CHAINS, FIGURES, FORMAT_VERSION, Record, is_double_couple
 
 LOCATION_SAMPLES = "location_samples"
@@ -53,16 +53,19 @@ def _posteriors(record: Record, path: Path) -> list[Posterior]:
         raise InputError(f"has format version {version:g}, which needs a newer mtfit-rs")
     uid = str(scalar(fields.get("UID", path.stem)))
     stations, other = record.get("Stations"), record.get("Other") or {}
-    joint = list(takewhile(fields.__contains__, (f"MTSpace{i}" for i in count(1))))
-    if not joint:
-        event = _event(uid, other.get("event"), stations, path)
-        return [_posterior(fields, fields.get("MTSpace"), uid, event)]
+    members = each_events_fields(fields)
+    if not members:
+        return [_posterior(fields, uid, _event(uid, other.get("event"), stations, path))]
+    if SCALE_FACTORS in fields and "format_version" not in fields:
+        moments = scale_arrays(fields[SCALE_FACTORS])[0][:, 0].T
+        for member, own_moments in zip(members, moments, strict=True):
+            member |= {"relative_moments": own_moments} if np.isfinite(own_moments).all() else {}
     posteriors = []
-    for index, name in enumerate(joint):
-        own_uid = str(scalar(fields.get(f"UID{index + 1}", f"{uid}_{index + 1}")))
-        own = _stations_of(stations, index, len(joint))
-        event = _event(own_uid, other.get(f"event{index + 1}"), own, path)
-        posteriors.append(_posterior(fields, fields[name], own_uid, event))
+    for number, member in enumerate(members, start=1):
+        own_uid = str(scalar(member.get("UID", f"{uid}_{number}")))
+        own_stations = _stations_of(stations, number - 1, len(members))
+        event = _event(own_uid, other.get(f"event{number}"), own_stations, path)
+        posteriors.append(_posterior(member, own_uid, event))
     return posteriors
 
 
@@ -73,15 +76,17 @@ def _stations_of(stations: Any, index: int, events: int) -> Any:
     return stations[index] if stations is not None and len(stations) == events else None
 
 
-def _posterior(fields: Mapping[str, Any], space: Any, uid: str, event: Event | None) -> Posterior:
+def _posterior(fields: Mapping[str, Any], uid: str, event: Event | None) -> Posterior:
     def one(name: str, kind: type, default: Any = None) -> Any:
         return kind(scalar(fields[name])) if name in fields else default
 
-    samples = _unit_samples(space)
+    samples = _unit_samples(fields.get("MTSpace"))
     ours = "format_version" in fields
     algorithm = one("algorithm", str, "" if ours else _mtfit_algorithm(fields))
     weights, ln_likelihood = _weights(fields, len(samples), algorithm in CHAINS)
     figures = {name: one(field, float) for field, name in FIGURES.items() if field in fields}
+    if "relative_moments" in fields:
+        figures["relative_moments"] = _row(fields, "relative_moments", len(samples))
     diagnostics = dict(json.loads(one("diagnostics", str, "{}")))
     model = one("model", str, "mt")
     if not ours:
@@ -130,18 +135,21 @@ def _unit_samples(space: Any) -> Floats:
     return samples / norms[:, None] if np.abs(norms - 1).max() > 1e-5 else samples.copy()
 
 
+def _row(fields: Mapping[str, Any], name: str, length: int) -> Floats:
+    values = _checks.floats(fields[name], name).flatten()
+    if len(values) != length or np.isnan(values).any():
+        raise InputError(f"{name} must have a number for each of the {length} samples")
+    return values
+
+
 def _weights(fields: Mapping[str, Any], length: int, chain: bool) -> tuple[Floats, Floats]:
     """The samples' weights and ln L."""
-
-    def row(name: str) -> Floats:
-        values = _checks.floats(fields[name], name).flatten()
-        if len(values) != length or np.isnan(values).any():
-            raise InputError(f"{name} must have a number for each of the {length} samples")
-        return values
-
-    ln_likelihood = row("ln_pdf") if "ln_pdf" in fields else np.log(row("Probability"))
+    if "ln_pdf" in fields:
+        ln_likelihood = _row(fields, "ln_pdf", length)
+    else:
+        ln_likelihood = np.log(_row(fields, "Probability", length))
     if "weights" in fields:
-        weights = row("weights")
+        weights = _row(fields, "weights", length)
     elif chain:
         weights = np.ones(length)
     else:

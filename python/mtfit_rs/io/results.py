@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,23 +12,52 @@ from ..errors import InputError, InputWarning
 from ..locations import Locations
 from ..posterior import Posterior
 from . import distribution, registry
-from .record import Layout, to_record
+from .joint_record import to_joint_record
+from .record import Layout, Record, to_record
 from .record_reader import LOCATION_SAMPLES, from_record
 
 
 def save(
-    posterior: Posterior, path: PathLike, format: str | None = None, *, convert: bool = False
+    result: Posterior | Sequence[Posterior],
+    path: PathLike,
+    format: str | None = None,
+    *,
+    convert: bool = False,
 ) -> None:
-    """Write a result whole or not at all, in the format that its suffix implies.
+    """Write a posterior, or those of a joint inversion, whole or not at all.
 
-    The location samples that it used go into a `StationDistribution` file beside it.
+    `format` is "matlab", "matlab5", "pickle" or "hyp"; by default the suffix decides. The location
+    samples that were used go into a `StationDistribution` file beside it.
     """
     entry = registry.named(format, "results") if format else registry.by_suffix(path, "results")
     if entry is None:
         raise InputError("the suffix must be .mat, .out or .hyp, to choose a format", path)
-    if posterior.event is not None and posterior.event.locations is not None:
-        save_locations(posterior.event.locations, path, entry)
-    entry.code.write_results(path, to_record(posterior, Layout(convert)), posterior.event)
+    posteriors = [result] if isinstance(result, Posterior) else list(result)
+    if not posteriors:
+        raise InputError("there is no result to save", path)
+    layout = Layout(convert)
+    alone = isinstance(result, Posterior)
+    record = to_record(posteriors[0], layout) if alone else to_joint_record(posteriors, layout)
+    if locations := common_locations(posteriors):
+        save_locations(locations, path, entry)
+    write_record(record, posteriors, path, entry)
+
+
+def write_record(
+    record: Record, posteriors: Sequence[Posterior], path: PathLike, entry: registry.Format
+) -> None:
+    """A format that needs each event of a joint record, and not just the record, says so."""
+    events = [posterior.event for posterior in posteriors]
+    if len(events) > 1 and hasattr(entry.code, "write_joint"):
+        entry.code.write_joint(path, record, events)
+    else:
+        entry.code.write_results(path, record, events[0])
+
+
+def common_locations(posteriors: Sequence[Posterior]) -> Locations | None:
+    """The location samples, if every event has the same ones."""
+    first, *others = (each.event and each.event.locations for each in posteriors)
+    return first if all(other is first for other in others) else None
 
 
 def save_locations(locations: Locations, result: PathLike, entry: registry.Format) -> None:

@@ -1,0 +1,143 @@
+"""Joint inversion from the command line, and its files."""
+
+import csv
+import struct
+from dataclasses import replace
+
+import hdf5storage
+import mtfit_rs as mt
+import numpy as np
+import pytest
+import scipy.io
+from mtfit_rs import joint
+from mtfit_rs.io.record import taken
+from paths import EVENTS, MTFIT_FILES
+
+PAIR = "pair.csv --ess 100 --seed 1"
+NAME = "MTfitOutput_joint_inversion"
+
+
+@pytest.fixture(scope="module")
+def pair():
+    return mt.invert_joint(mt.read_events(EVENTS / "pair.csv"), "dc", ess=100, seed=1)
+
+
+def test_a_relative_inversion_prints_each_event_and_saves_one_file(command, folder, pair):
+    ran = command(f"{PAIR} -c -e -r --json --format pickle --summary out.csv")
+    assert (ran.status, [line["uid"] for line in ran.lines]) == (0, ["event1", "event2"])
+    assert {line["output"] for line in ran.lines} == {f"{NAME}DC.out"}
+    first, second = ran.lines
+    assert (first["relative_moment"], second["relative_moment"]) == (
+        1,
+        pair[1].relative_moment.median,
+    )
+    assert (
+        second["relative_moment_low"] < second["relative_moment"] < second["relative_moment_high"]
+    )
+    assert [
+        row["uid"] for row in csv.DictReader((folder / "out.csv").read_text().splitlines())
+    ] == ["event1", "event2"]
+    assert "relative moment" in (folder / f"{NAME}DC.log").read_text()
+
+
+def test_the_table_has_the_moments_and_a_finished_run_is_skipped_whole(command, folder):
+    line = f"{PAIR} -b -r --relative-model pairwise --format pickle -o run -R"
+    heading, *rows = command(line).out.splitlines()
+    assert heading.endswith("relative moment (95%)") and len(rows) == 4
+    assert mt.load("run_joint_inversionMT.out")[1].settings["relative_model"] == "pairwise"
+    again = command(f"{line} --summary out.csv")
+    assert (again.status, again.out) == (0, "") and "already finished" in again.err
+    assert len((folder / "out.csv").read_text().splitlines()) == 5
+
+
+def test_without_amplitudes_the_evidence_is_the_product_of_the_events(command):
+    lines = command(f"{PAIR} -e -i PPolarity --json --format matlab5").lines
+    events = scipy.io.loadmat(f"{NAME}MT.mat", simplify_cells=True)["Events"]
+    assert events["ln_bayesian_evidence"] == sum(line["ln_evidence"] for line in lines)
+    np.testing.assert_allclose(events["ln_pdf"], events["ln_pdf1"] + events["ln_pdf2"])
+    assert [each.ln_evidence for each in mt.load(f"{NAME}MT.mat")] == [
+        line["ln_evidence"] for line in lines
+    ]
+
+
+def test_a_cluster_that_cannot_be_inverted_gets_one_message(command):
+    ran = command("synthetic16.csv -r")
+    assert (ran.status, ran.err) == (2, "error: a joint inversion needs at least two events\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "format"), [("a.mat", None), ("a.mat", "matlab5"), ("a.out", None), ("a.hyp", None)]
+)
+def test_a_joint_result_comes_back_as_it_was(pair, name, format):
+    mt.save(pair, name, format, convert=True)
+    for loaded, saved in zip(mt.load(name), pair, strict=True):
+        assert (loaded.uid, loaded.ess, loaded.ln_evidence) == (
+            saved.uid,
+            saved.ess,
+            saved.ln_evidence,
+        )
+        np.testing.assert_allclose(loaded.best, saved.best, 1e-14)
+        np.testing.assert_allclose(loaded.mean, saved.mean, 1e-10)
+        # A .sf holds each sample's mean moment, without the scatter about it.
+        tolerance = 0.05 if name == "a.hyp" else 1e-12
+        assert loaded.relative_moment.median == pytest.approx(
+            saved.relative_moment.median, tolerance
+        )
+        assert loaded.event.observations[0].names == saved.event.observations[0].names
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(
+    ("format", "load"), [("matlab", hdf5storage.loadmat), ("matlab5", scipy.io.loadmat)]
+)
+def test_other_readers_find_mtfits_joint_layout(pair, folder, format, load):
+    few = [taken(each, np.arange(5)) for each in pair]
+    mt.save(few, "a.mat", format, convert=True)
+    content = load(str(folder / "a.mat"))
+    events = content["Events"].ravel()[0]
+    shapes = {"MTSpace2": (6, 5), "g_1": (1, 5), "S1_2": (1, 5), "scale_factors": (1, 5)}
+    assert {name: events[name].shape for name in shapes} == shapes
+    assert content["Stations"].shape == (2, 16, 4)
+    np.testing.assert_array_equal(
+        events["scale_factors"][0, 3].ravel()[0]["mu"], joint.scale_factors(few)[0][3]
+    )
+
+
+def test_the_scale_factor_file_has_mtfits_layout(pair, folder):
+    mt.save(pair, "a.hyp")
+    content = (folder / "a.sf").read_bytes()
+    assert struct.unpack_from("<3Q", content) == (pair[0].n_tried, len(pair[0].weights), 2)
+    table = np.frombuffer(content[24:], "<f8").reshape(-1, 4)
+    mu, sigma = joint.scale_factors(pair)
+    expected = np.c_[pair[0].weights, pair[0].ln_likelihood, mu[:, 0, 1], sigma[:, 0, 1]]
+    np.testing.assert_allclose(np.sort(table, axis=0), np.sort(expected, axis=0))
+    (folder / "a.sf").write_bytes(content[:-8])
+    with pytest.raises(mt.InputError, match=r"a\.sf: is damaged"):
+        mt.load("a.hyp")
+
+
+def test_events_with_different_stations_and_many_samples_are_saved(pair, monkeypatch):
+    monkeypatch.setattr("mtfit_rs.io.joint_record._MOST_STRUCTURES", 3)
+    blocks = (*pair[1].event.observations, *mt.read_events(EVENTS / "krafla21.csv")[0].observations)
+    changed = [pair[0], replace(pair[1], event=replace(pair[1].event, observations=blocks))]
+    for format in ("matlab", "matlab5"):
+        mt.save(changed, "a.mat", format)
+        assert len(mt.load("a.mat")[1].event.observations) == 3
+    content = scipy.io.loadmat("a.mat")
+    assert [table.shape for table in content["Stations"][0]] == [(16, 4), (37, 4)]
+    assert content["Events"][0, 0]["scale_factors"][0, 0]["mu"].shape == (
+        len(pair[0].weights),
+        2,
+        2,
+    )
+
+
+def test_unrelated_results_are_not_saved_as_one(pair):
+    with pytest.raises(mt.InputError, match="one joint inversion"):
+        mt.save([pair[0], mt.load(MTFIT_FILES / "iterateMT.mat")], "a.mat")
+
+
+def test_mtfits_scale_factors_become_relative_moments():
+    first, second = mt.load(MTFIT_FILES / f"{NAME}DC.mat")
+    assert set(first.relative_moments) == {1}
+    assert second.relative_moments[:2] == pytest.approx([0.95173675, 0.98422849])
