@@ -26,7 +26,8 @@ def heading(outcome: Outcome) -> str:
     data = [f"{len(block)} {block.data_type}" for block in event.observations]
     if event.locations:
         data.append(f"{len(event.locations)} location samples")
-    return f"{event.uid}: {', '.join(data) or 'all events'} ({settings.algorithm}, seed {settings.seed})"
+    contents = ", ".join(data) or "all events"
+    return f"{event.uid}: {contents} ({settings.algorithm}, seed {settings.seed})"
 
 
 def summary_lines(outcome: Outcome, whole: bool = False) -> list[str]:

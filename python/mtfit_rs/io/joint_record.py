@@ -38,7 +38,7 @@ _MOST_SCALE_FACTORS = 10_000_000
 _MOST_STRUCTURES = 20_000
 
 
-def to_joint_record(posteriors: Sequence[Posterior], layout: Layout = Layout()) -> Record:
+def to_joint_record(posteriors: Sequence[Posterior], layout: Layout) -> Record:
     first = posteriors[0]
     if not all(np.array_equal(each.weights, first.weights) for each in posteriors):
         raise InputError("only the results of one joint inversion can be saved together")
@@ -103,7 +103,8 @@ def _whole(posteriors: Sequence[Posterior]) -> Posterior:
         p_dc_error=None,
         relative_moments=None,
     )
-    if all(np.array_equal(each.ln_likelihood, whole.ln_likelihood) for each in posteriors):
+    shared = all(np.array_equal(each.ln_likelihood, whole.ln_likelihood) for each in posteriors)
+    if shared or whole.settings.get("relative_model"):
         return whole
     # Without relative amplitudes the events are independent, and each has figures of its own.
     whole.ln_likelihood = np.sum([each.ln_likelihood for each in posteriors], axis=0)
