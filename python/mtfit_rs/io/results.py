@@ -56,7 +56,7 @@ def write_record(
 
 def common_locations(posteriors: Sequence[Posterior]) -> Locations | None:
     """The location samples, if every event has the same ones."""
-    first, *others = (each.event and each.event.locations for each in posteriors)
+    first, *others = (each.event.locations if each.event else None for each in posteriors)
     return first if all(other is first for other in others) else None
 
 
