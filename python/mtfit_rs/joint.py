@@ -19,6 +19,8 @@ from .event import Event
 from .hooks import Hooks, ln_values
 from .likelihood import core_data, located, refusals
 from .locations import Locations
+from .plugins import data_types
+from .plugins.relative_types import Ties
 from .posterior import Posterior
 from .settings import Settings
 
@@ -134,12 +136,15 @@ def run(
 
     places, data = _common_locations(events), []
     for event, own in zip(events, own_hooks, strict=True):
+        own = data_types.hooked(event, own, joint=True)
         term = own.for_core(len(event.locations or [None])).ln_likelihood
         with refusals(event):
             data.append((core_data(event, joint=True), term))
     coupling = couple(events, relative, places)
-    _check_ties(events, coupling, by_plugin=plugins.relative is not None)
-    term = plugins.relative and _checked(plugins.relative, len(events), len(places or [None]))
+    ties = Ties(events, places is not None, relative.minimum_intersections)
+    added = plugins.relative or ties or None
+    _check_ties(events, coupling, by_plugin=added is not None)
+    term = _checked(added, len(events), len(places or [None])) if added else None
     shared = places is not None and not relative.marginalise
     try:
         found, locations = _core.invert_joint(
@@ -150,6 +155,7 @@ def run(
 
     posteriors = [inversion.assemble(e, settings, f) for e, f in zip(events, found, strict=True)]
     _add_moments(posteriors, coupling, locations)
+    ties.add_moments(posteriors)
     inversion.remove_priors(posteriors, [own.ln_prior for own in own_hooks])
     for posterior in posteriors:
         posterior.settings |= {

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..event import Event
 from ..hooks import Hooks
+from ..inversion import remove_priors
 from ..io.record_reader import from_record
 from ..posterior import Posterior
 from ..settings import Settings
@@ -35,21 +36,23 @@ class Search:
 
     def __call__(self, event: Event, settings: Settings, hooks: Hooks) -> Posterior:
         forward, seed = Forward(event), settings.seed or 0
-        own = {"number_samples": BATCH, "dc": settings.model == "dc", "seed": seed}
+        own: dict[str, Any] = {"number_samples": BATCH, "dc": settings.model == "dc", "seed": seed}
         if settings.model not in ("mt", "dc"):
-            own["sample_distribution"] = settings.model  # type: ignore[assignment]
+            own["sample_distribution"] = settings.model
         with GlobalRandom(seed).lent():
             algorithm = self.plugin(**{**self.keywords, **own})
             tried = self._search(algorithm, forward, hooks)
         with self.plugin.blamed():
             posterior = self._posterior(_output(algorithm), tried)
-        if hooks.ln_prior is not None:
-            ln_prior = np.ravel(hooks.ln_prior(posterior.samples))
-            posterior.ln_likelihood = posterior.ln_likelihood - ln_prior
-            if posterior.dkl is not None:
-                posterior.dkl -= float(posterior.weights @ ln_prior)
-        named = {"model": settings.model, "algorithm": self.plugin.name, "seed": seed}
-        return replace(posterior, uid=event.uid, event=event, settings=named, **named)  # type: ignore[arg-type]
+        remove_priors([posterior], [hooks.ln_prior])
+        if posterior.ln_evidence is None:
+            posterior.dkl = None
+        named: dict[str, Any] = {
+            "model": settings.model,
+            "algorithm": self.plugin.name,
+            "seed": seed,
+        }
+        return replace(posterior, uid=event.uid, event=event, settings=named, **named)
 
     def _search(self, algorithm: Any, forward: Forward, hooks: Hooks) -> int:
         """Answer the algorithm until it ends, and count the tensors that it tried."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -27,13 +27,11 @@ from .shapes import event_dict
 _COEFFICIENTS = re.compile(r"a\d?_.*")
 # Stations times locations times tensors in one call, which bounds the plug-in's arrays.
 _VALUES_AT_ONCE = 4_000_000
-# A tensor with no symmetry, which is unlikely to put a station on a nodal line.
-_TRIAL = np.array([[3, -5, 1, 7, -2, 4]]) / np.sqrt(104)
 
 
-def hooked(event: Event, hooks: Hooks) -> Hooks:
+def hooked(event: Event, hooks: Hooks, joint: bool = False) -> Hooks:
     """The hooks, with the terms that plug-ins add for this event."""
-    added = ln_likelihood(event)
+    added = ln_likelihood(event, joint)
     if added is None:
         return hooks
     if (own := hooks.ln_likelihood) is None:
@@ -46,7 +44,8 @@ def ln_likelihood(event: Event, joint: bool = False) -> Callable[[Floats], Float
     terms = []
     for prepared in prepare(event):
         if not prepared.is_relative:
-            terms.append(_Term(prepared))
+            locations = len(event.locations or [None])
+            terms.append(Term(prepared.likelihood, prepared.by_location, locations))
         elif not joint and prepared.blocks.keys() & plugin_data(event):
             cause = f"only a relative inversion (-e -r) uses {prepared.likelihood}"
             warnings.warn(InputWarning(f"event {event.uid}: {cause}", event.path), stacklevel=2)
@@ -193,7 +192,7 @@ def _coefficients(arguments: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _stacked(sets: list[Mapping[str, Any]]) -> Mapping[str, Any] | None:
+def _stacked(sets: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
     """One set with the locations along the coefficients' middle axis, if nothing else differs."""
     first, coefficients = sets[0], _coefficients(sets[0])
     others = first.keys() - coefficients.keys()
@@ -202,33 +201,37 @@ def _stacked(sets: list[Mapping[str, Any]]) -> Mapping[str, Any] | None:
     return {**first, **{a: np.concatenate([each[a] for each in sets], 1) for a in coefficients}}
 
 
-class _Term:
+class Term:
     """One data type's ln L for a batch of tensors: shape (n, 1) or (n, locations)."""
 
-    def __init__(self, prepared: Prepared) -> None:
-        self._plugin, self._sets = prepared.likelihood, prepared.by_location
-        self._locations = len(prepared.event.locations or [None])
-        if len(self._sets) > 1 and (stacked := self._all_at_once()):
+    trial = np.array([[3, -5, 1, 7, -2, 4]]) / np.sqrt(104)
+    """A tensor with no symmetry, which is unlikely to put a station on a nodal line."""
+
+    def __init__(self, plugin: Plugin, sets: Sequence[Mapping[str, Any]], locations: int) -> None:
+        self.plugin, self._sets, self._locations = plugin, sets, locations
+        if len(sets) > 1 and (stacked := self._all_at_once()):
             self._sets = [stacked]
         sizes = (value.size // 6 for value in _coefficients(self._sets[0]).values())
         self._batch = max(1, _VALUES_AT_ONCE // max(1, sum(sizes)))
-
-    def _all_at_once(self) -> Mapping[str, Any] | None:
-        """None for a plug-in that cannot take every location sample in one call."""
-        with suppress(ValueError, TypeError, KeyError):
-            stacked = _stacked(self._sets)
-            if stacked and self._call(_TRIAL, stacked).shape == (1, self._locations):
-                return stacked
-        return None
 
     def __call__(self, tensors: Floats) -> Floats:
         batches = np.split(tensors, range(self._batch, len(tensors), self._batch))
         return np.block([[self._call(batch, each) for each in self._sets] for batch in batches])
 
+    def answer(self, tensors: Floats, arguments: Mapping[str, Any]) -> Any:
+        return self.plugin.code(tensors.T.copy(), **arguments)
+
     def _call(self, tensors: Floats, arguments: Mapping[str, Any]) -> Floats:
-        with self._plugin.blamed():
-            answer = self._plugin.code(tensors.T.copy(), **arguments)
-            return by_tensor(answer, len(tensors), self._locations)
+        with self.plugin.blamed():
+            return by_tensor(self.answer(tensors, arguments), len(tensors), self._locations)
+
+    def _all_at_once(self) -> Mapping[str, Any] | None:
+        """None for a plug-in that cannot take every location sample in one call."""
+        with suppress(ValueError, TypeError, KeyError):
+            stacked = _stacked(self._sets)
+            if stacked and self._call(self.trial, stacked).shape == (1, self._locations):
+                return stacked
+        return None
 
 
 def by_tensor(ln_pdf: Any, count: int, locations: int) -> Floats:
