@@ -204,9 +204,10 @@ def test_the_flat_prior_also_reaches_events_that_run_in_batches(command, events)
     events("a.csv", "x", "y")
     events("b.csv", "x")
     many, one = (
-        command(f"{name} --sampling-prior flat {QUICK} --json").lines for name in ("a.csv", "b.csv")
+        command(f"{name} --sampling-prior flat -x 5000 --seed 1 --format none --json").lines
+        for name in ("a.csv", "b.csv")
     )
-    assert many[0] == one[0] != command(f"b.csv {QUICK} --json").lines[0]
+    assert many[0] == one[0] != command("b.csv -x 5000 --seed 1 --format none --json").lines[0]
 
 
 def test_checks_of_the_installation(command, folder, monkeypatch):
