@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,14 +29,6 @@ __all__ = ["invert_joint", "relative_ln_likelihood"]
 MOST_EVENTS = 5000
 _ESS = 500.0
 _STORED_TENSORS = 2_000_000
-
-
-@dataclass(frozen=True)
-class Plugins:
-    own: Sequence[Hooks] = ()
-    """For each event, its plug-in data types and prior."""
-    relative: Callable[[Floats], ArrayLike] | None = None
-    """A further relative term: shape (n, events, 6) gives (n,) or (n, locations)."""
 
 
 def invert_joint(
@@ -118,14 +110,14 @@ def run(
     settings: Settings,
     relative: Relative,
     hooks: Hooks | None = None,
-    plugins: Plugins | None = None,
+    own_hooks: Sequence[Hooks] = (),
 ) -> list[Posterior]:
-    """`invert_joint` with hooks, and without the warning."""
-    hooks, plugins = hooks or Hooks(), plugins or Plugins()
+    """`invert_joint` with hooks for the run and for each event, and without the warning."""
+    hooks = hooks or Hooks()
     if len(events) < (1 if relative.model is None else 2):
         raise InputError("a joint inversion needs at least two events")
     limits.check(len(events), MOST_EVENTS, "events in a joint inversion")
-    own_hooks = list(plugins.own) or [Hooks(ln_prior=hooks.ln_prior, draw=hooks.draw)] * len(events)
+    own_hooks = list(own_hooks) or [Hooks(ln_prior=hooks.ln_prior, draw=hooks.draw)] * len(events)
     if relative.model is None:
         return _independent(events, settings.resolved(), hooks, own_hooks)
     settings = replace(settings, ess=settings.ess or _ESS).resolved()
@@ -142,9 +134,8 @@ def run(
             data.append((core_data(event, joint=True), term))
     coupling = couple(events, relative, places)
     ties = Ties(events, places is not None, relative.minimum_intersections)
-    added = plugins.relative or ties or None
-    _check_ties(events, coupling, by_plugin=added is not None)
-    term = _checked(added, len(events), len(places or [None])) if added else None
+    _check_ties(events, coupling, by_plugin=bool(ties))
+    term = _checked(ties, len(events), len(places or [None])) if ties else None
     shared = places is not None and not relative.marginalise
     try:
         found, locations = _core.invert_joint(

@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import struct
 from pathlib import Path
 
 import mtfit_rs as mt
@@ -59,6 +60,18 @@ def test_read_binary_output_gives_what_mtfit_does():
     assert output["total_number_samples"] == 2000
     assert output["ln_bayesian_evidence"] == -4.547255734407354
     assert output["dkl"] == 2.850341848855717
+
+
+def test_read_sf_output_gives_what_mtfit_does():
+    Path("a.sf").write_bytes(struct.pack("<3Q8d", 10, 2, 2, 0.6, -1, 2, 0.1, 0.4, -2, 3, 0.2))
+    [output] = file_io.read_sf_output("a.sf")
+    assert output.pop("total_number_samples") == 10
+    assert {name: values.tolist() for name, values in output.items()} == {
+        "scale_factors": [[2, 3]],
+        "sigma": [[0.1, 0.2]],
+        "probability": [[0.6, 0.4]],
+        "ln_pdf": [[-1, -2]],
+    }
 
 
 def test_location_samples():

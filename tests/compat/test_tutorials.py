@@ -257,3 +257,28 @@ def test_5_2_2_polarity_probabilities_by_chains():
     expected = 1 / (1 + np.exp(30.4025 - 30.2465))
     assert chain.p_dc == pytest.approx(expected, abs=4 * chain.p_dc_error)
     assert chain.p_dc_error < 0.03
+
+
+def test_5_4_joint_inversion():
+    data = parse_csv(EVENTS / "pair.csv")
+    truth = json.loads((EVENTS / "truth.json").read_text())["pair"]
+    options = {"inversion_options": ["PPolarity", "PAmplitude"], "convert": True, "seed": 1}
+    options |= {"multiple_events": True, "relative_amplitude": True}
+    Inversion(data, algorithm="iterate", dc=True, max_samples=200_000, **options).forward()
+    random = mt.load("MTfitOutput_joint_inversionDC.mat")
+    assert [each.settings["relative_model"] for each in random] == ["pairwise"] * 2
+    options |= {"chain_length": 4000, "burn_length": 1000}
+    options |= {"min_acceptance_rate": 0.1, "max_acceptance_rate": 0.3}
+    Inversion(data, algorithm="mcmc", parallel=False, dc=False, **options).forward()
+    chains = mt.load("MTfitOutput_joint_inversionMT.mat")
+    for posteriors in (random, chains):
+        for posterior, tensor in zip(posteriors, truth["tensors"], strict=True):
+            assert posterior.mean @ tensor > 0.9
+
+    line = "--algorithm=iterate --pmem=1 --double-couple --max-samples=200000"
+    line += f" {pickled(data, 'pair.inv')}"
+    line += " --inversion-options=PPolarity,PAmplitude --convert --relative --multiple-events"
+    command(line)
+    assert mt.load("MTfitOutput_joint_inversionDC.mat")[0].ln_evidence == random[0].ln_evidence
+    command(f"{line} --relative-model network")
+    assert mt.load("MTfitOutput_joint_inversionDC.mat")[0].settings["relative_model"] == "network"

@@ -1,5 +1,7 @@
 """A relative data type, against direct integration of the same likelihood."""
 
+from pathlib import Path
+
 import mtfit_rs as mt
 import numpy as np
 import pytest
@@ -70,17 +72,29 @@ def test_it_ties_two_events(install, pair):
     assert ln_moment == pytest.approx(np.average(gaps.mean(axis=0), weights=weights), abs=0.05)
 
 
-@pytest.mark.filterwarnings("ignore::mtfit_rs.ConvergenceWarning")
-def test_it_takes_all_location_samples_at_once(install, pair):
-    calls = install_sizes(install)
+def test_its_stations_move_with_the_location_samples(install, pair):
+    install_sizes(install)
     stations = pair[0]["Sizes"]["Stations"]
     angles = (np.tile(stations[key].T.A, (3, 1)) for key in ("Azimuth", "TakeOffAngle"))
-    still = mt.Locations(tuple(stations["Name"]), *angles, np.ones(3))
-    plain = mt.invert_joint(pair, "dc", max_samples=300, seed=1)
-    count = len(calls())
-    located = mt.invert_joint(pair, "dc", max_samples=300, seed=1, locations=still)
-    assert len(calls()) - count < 2 * count
-    assert located[0].ln_evidence == pytest.approx(plain[0].ln_evidence, abs=1e-3)
+    true = mt.Locations(tuple(stations["Name"]), *angles, np.ones(3))
+    plain = mt.invert_joint(pair, "dc", seed=1)[0]
+    for event in pair:
+        event["Sizes"]["Stations"]["TakeOffAngle"][:] = 5
+    located = mt.invert_joint(pair, "dc", seed=1, locations=true)[0]
+    error = np.hypot(plain.ln_evidence_error, located.ln_evidence_error)
+    assert located.ln_evidence == pytest.approx(plain.ln_evidence, abs=4 * error)
+    assert abs(mt.invert_joint(pair, "dc", seed=1)[0].ln_evidence - plain.ln_evidence) > 8 * error
+
+
+def test_from_the_command_line(install, command):
+    install_sizes(install)
+    Path("sizes.csv").write_text(Path("pair.csv").read_text().replace("PAmplitude", "Sizes"))
+    ran = command("sizes.csv --dc -e -r --seed 1 --json")
+    assert (ran.status, ran.err) == (0, "2 done\n")
+    from_python = mt.invert_joint(mt.read_events("sizes.csv"), "dc", seed=1)
+    assert ran.results[1]["ln_evidence"] == from_python[1].ln_evidence
+    saved = mt.load(ran.results[1]["output"])
+    assert_allclose(saved[1].relative_moments.mean(), from_python[1].relative_moments.mean())
 
 
 def test_alone_it_is_not_left_out_in_silence(install, pair):

@@ -14,6 +14,7 @@ from .._core import __version__
 from ..errors import InputWarning, describe
 from ..event import Event
 from ..io import atomic, text
+from ..io.dictionary import plugin_data
 from ..io.record import event_json, to_json
 from ..settings import Settings
 
@@ -30,7 +31,7 @@ class Checkpoint:
         decisive = asdict(settings) | {"threads": None, "more": more, "version": __version__}
         digest = hashlib.sha256(to_json(decisive).encode())
         for event in events:
-            digest.update(event_json(event).encode())
+            digest.update((event_json(event) + to_json(plugin_data(event))).encode())
             if locations := event.locations:
                 for array in (locations.azimuth, locations.takeoff, locations.weights):
                     digest.update(array.data)

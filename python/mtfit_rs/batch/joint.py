@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from numpy.typing import ArrayLike
-
 from .. import inversion, joint
-from .._types import Floats
 from ..coupling import Relative
 from ..errors import InputError
 from ..hooks import Hooks
@@ -22,8 +19,6 @@ from .run import Run
 @dataclass
 class JointEngine:
     relative: Relative
-    relative_term: Callable[[Sequence[Task]], Callable[[Floats], ArrayLike] | None] | None = None
-    """Gives the plug-ins' term for these events, as `joint.Plugins.relative`."""
 
     def install(self, run: Run) -> None:
         run.engine = self
@@ -67,8 +62,5 @@ class JointEngine:
             for index, task in enumerate(members)
         ]
         shared = replace(own[0], ln_likelihood=None, ln_prior=None, draw=None)
-        plugins = joint.Plugins(
-            [Hooks(ln_likelihood=h.ln_likelihood, ln_prior=h.ln_prior, draw=h.draw) for h in own],
-            self.relative_term(members) if self.relative_term else None,
-        )
-        return joint.run(events, settings, self.relative, shared, plugins)
+        own = [Hooks(ln_likelihood=h.ln_likelihood, ln_prior=h.ln_prior, draw=h.draw) for h in own]
+        return joint.run(events, settings, self.relative, shared, own)

@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, quoted
 from ..event import Event
 from ..settings import Settings
-from .priors import PRIORS
+from . import priors
 
 NO_FILES = "none"
 """The output format that writes no file for each event."""
@@ -42,7 +41,7 @@ class Options:
 
     models: Sequence[str] = ("mt",)
     prior: str = "6sphere"
-    """A name in `priors.PRIORS`."""
+    """A name that `priors.named` knows."""
     sampler: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `Settings` other than the model and the seed."""
     seed: int = field(default_factory=new_seed)
@@ -76,6 +75,5 @@ class Options:
 
     def settings(self) -> tuple[Settings, ...]:
         """One for each model."""
-        if self.prior not in PRIORS:
-            raise InputError(f"unknown prior {quoted(self.prior)}; choose from {', '.join(PRIORS)}")
+        priors.named(self.prior)
         return tuple(Settings(model=name, seed=self.seed, **self.sampler) for name in self.models)

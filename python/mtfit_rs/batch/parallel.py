@@ -97,7 +97,7 @@ def _batchable(run: Run, tasks: list[Task]) -> bool:
     """Hooks, priors and checkpoints need Python's attention, and long runs store much."""
     if run.hooks or run.options.checkpoint or run.options.prior != Options.prior:
         return False
-    if run.options.prior != Options.prior or run.sampler is not inversion.run:
+    if run.sampler is not inversion.run:
         return False
     if run.options.recover and any(
         run.files.checkpoint_path(task.stem, settings.model).exists()

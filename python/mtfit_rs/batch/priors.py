@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import convert
+from .. import convert, plugins
 from .._types import Floats
+from ..errors import InputError, quoted
 from ..hooks import Hooks
 from ..io.record import is_double_couple
-from ..plugins.sampling import sphere_density
+from ..plugins.sampling import Prior, sphere_density
 from ..settings import Settings
 
 
@@ -43,3 +44,13 @@ PRIORS: dict[str, Callable[[Settings, Hooks], Hooks]] = {
     "6sphere": lambda _settings, hooks: hooks,
     "flat": _flat,
 }
+
+
+def named(name: str) -> Callable[[Settings, Hooks], Hooks]:
+    """What puts this prior, built in or from a plug-in, into an inversion's hooks."""
+    if name in PRIORS:
+        return PRIORS[name]
+    if plugin := plugins.named("sampling_prior", name):
+        return lambda settings, hooks: replace(hooks, ln_prior=Prior(plugin, settings.model))
+    known = [*PRIORS, *(each.name for each in plugins.installed("sampling_prior"))]
+    raise InputError(f"unknown prior {quoted(name)}; choose from {', '.join(known)}")

@@ -18,14 +18,13 @@ from ..hooks import Hooks
 from ..io import iter_events
 from ..posterior import Posterior
 from ..settings import Settings
-from . import selection
+from . import priors, selection
 from .checkpoint import Checkpoint, resumed_seed
 from .discovery import discover
 from .files import EventFiles
 from .locating import Locator
 from .options import Options
 from .outcome import EVENT_FAULTS, Outcome, Reporter, Result, Sink, Tally, Task, reported
-from .priors import PRIORS
 
 _FINISHED = "it is already finished"
 
@@ -107,6 +106,8 @@ class Run:
                     for change in self.prepare:
                         event = change(event)
                     event = locator.locate(selection.select(event, self.options), notes)
+                    if self.options.prior != Options.prior:
+                        notes.append(f"prior: {self.options.prior}")
                     task = Task(index, event, stem, settings, notes)
                     reason = self._reason_to_skip(task)
                     self.files.prepare(stem)
@@ -149,7 +150,7 @@ class Run:
     def changed_hooks(self, task: Task, settings: Settings, hooks: Hooks) -> Hooks:
         for change in self.hooks:
             hooks = change(task, settings, hooks)
-        return PRIORS[self.options.prior](settings, hooks)
+        return priors.named(self.options.prior)(settings, hooks)
 
     def outcome(self, task: Task, posteriors: Sequence[Posterior | Exception]) -> Outcome:
         """Compare the task's models, and warn of any that has not converged."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._core import __version__
 from ..errors import describe
+from ..io.dictionary import plugin_data
 from ..posterior import Posterior
 from ..summary import Fit, Interval, Summary
 from .outcome import Outcome, Result
@@ -77,6 +78,8 @@ def log_text(outcome: Outcome) -> str:
     for settings in task.settings:
         used = settings.resolved().recorded().items()
         lines.append(f"settings: {', '.join(f'{name} {value}' for name, value in used)}")
+    if names := plugin_data(task.event):
+        lines.append(f"data for plug-ins: {', '.join(names)}")
     lines += task.notes
     if outcome.seconds is not None:
         lines.append(f"time: {outcome.seconds:.2f} s")

@@ -23,6 +23,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         choices=["network", "pairwise"],
     )
+    # What `compat` sets. It gives way to --relative-model, even from a defaults file.
+    flag("--default-relative-model", argparse.SUPPRESS, "NAME", default="network")
     flag(
         "-S --minimum-number-intersections --min-number-intersections",
         "the fewest shared amplitudes that tie an event (2)",
@@ -41,6 +43,7 @@ def configure(args: argparse.Namespace, run: Run) -> None:
         from ..batch.joint import JointEngine
         from ..coupling import Relative
 
-        model = (args.relative_model or "network") if args.relative_amplitude else None
+        named = args.relative_model or args.default_relative_model
+        model = named if args.relative_amplitude else None
         relative = Relative(model, args.minimum_number_intersections, args.marginalise_relative)
         JointEngine(relative).install(run)

@@ -7,12 +7,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import partial
 
 from .. import plugins
 from ..batch import Options, Reporter, Run, Task
 from ..batch.discovery import discover
-from ..batch.priors import PRIORS
 from ..cluster import launch
 from ..errors import InputError
 from ..hooks import Hooks
@@ -67,14 +65,13 @@ def _keywords(args: Namespace) -> dict[str, object]:
 def new_run(args: Namespace, reporter: Reporter) -> Run:
     """The run that the options ask for, with any plug-ins that they name."""
     search = _algorithm(args.algorithm)
-    prior = plugins.named("sampling_prior", args.sampling_prior)
     model = plugins.named("sample_distribution", args.sample_models)
     sphere = plugins.named("sampling", args.sampling)
     arranger = plugins.named("output_data_formats", args.results_format)
     writer = plugins.named("output_formats", args.format)
 
     plain = copy(args)
-    chosen = {"sampling_prior": prior, "sample_models": model, "sampling": sphere}
+    chosen = {"sample_models": model, "sampling": sphere}
     for name, plugin in (chosen | {"results_format": arranger, "format": writer}).items():
         if plugin:
             setattr(plain, name, None)
@@ -89,11 +86,6 @@ def new_run(args: Namespace, reporter: Reporter) -> Run:
         run.sampler = algorithms.Search(search, keywords.of(args, unset=False))
     elif drawing := model or sphere:
         _draw_with(drawing, run)
-    if prior:
-        run.hooks.append(partial(_weighted, prior))
-    elif run.options.prior not in PRIORS and plugins.installed("sampling_prior"):
-        names = [*PRIORS, *(each.name for each in plugins.installed("sampling_prior"))]
-        raise InputError(f"unknown prior {run.options.prior!r}; choose from {', '.join(names)}")
     if arranger or writer:
         write = writers.Writer(arranger, writer, run.options, console.note)
         run.options = replace(run.options, writer=write)
@@ -116,6 +108,7 @@ def _draw_with(plugin: plugins.Plugin, run: Run) -> None:
     def hook(task: Task, settings: Settings, hooks: Hooks) -> Hooks:
         if settings.model != "mt":
             return hooks
+        task.notes.append(f"samples: from {plugin}")
         seed = [settings.seed or 0, launch.rank() or 0]
         algorithm = BaseAlgorithm(sampling.BATCH, seed=[*seed, 1])
         draw = sampling.Draws(plugin, algorithm, sampling.GlobalRandom(*seed))
@@ -125,7 +118,3 @@ def _draw_with(plugin: plugins.Plugin, run: Run) -> None:
     run.hooks.append(hook)
     # Threads would take the draws in an order that no seed decides.
     run.options = replace(run.options, sampler={**run.options.sampler, "threads": 1})
-
-
-def _weighted(plugin: plugins.Plugin, task: Task, settings: Settings, hooks: Hooks) -> Hooks:
-    return replace(hooks, ln_prior=sampling.Prior(plugin, settings.model))

@@ -17,6 +17,8 @@ from ..cli.reporter import ConsoleReporter
 from ..errors import InputError, InputWarning
 from ..io import nlloc
 
+RELATIVE_MODEL = "pairwise"
+
 # The plug-ins that are handed every keyword.
 _LISTENERS = ("pre_inversion", "post_inversion", "extensions")
 _ALGORITHMS = ("parallel_algorithms", "directed_algorithms")
@@ -42,6 +44,7 @@ class Job:
         named["n"] = n if parallel else 0
         self.parser = invert.build_parser()
         self.args = invert.parse([], self.parser, files=())
+        self.args.default_relative_model = RELATIVE_MODEL
         unknown = keywords.apply(self.parser, self.args, {**named, **kwargs})
         unknown = [name for name in unknown if name not in _WITHOUT_EFFECT]
         if unknown and not any(map(plugins.installed, _LISTENERS + _ALGORITHMS)):

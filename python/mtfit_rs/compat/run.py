@@ -11,7 +11,7 @@ from .. import _core, cli
 from .._types import PathLike
 from ..cli import checks, plugin_runs
 from ..plugins import documentation
-from ._job import Job
+from ._job import RELATIVE_MODEL, Job
 
 __all__ = ["MTfit", "__run__", "build_docs", "get_details", "run", "run_tests"]
 
@@ -34,7 +34,9 @@ def MTfit(
 
 def run(args: Sequence[str] | None = None) -> int:
     """Run the command line of `mtfit-rs invert`, and return its exit status."""
-    return cli.main(["invert", *map(str, sys.argv[1:] if args is None else args)])
+    words = list(map(str, sys.argv[1:] if args is None else args))
+    # On the command line, so that it also reaches the ranks and jobs that this one starts.
+    return cli.main(["invert", f"--default-relative-model={RELATIVE_MODEL}", *words])
 
 
 __run__ = run

@@ -26,6 +26,7 @@ __all__ = [
     "read_matlab_output",
     "read_pickle_output",
     "read_scatangle_output",
+    "read_sf_output",
     "unique_columns",
 ]
 
@@ -62,6 +63,15 @@ def read_binary_output(filename: PathLike, version: int = 2) -> list[dict[str, A
         output = shapes.output_dict({k: np.copy(v) if np.ndim(v) else v for k, v in fields.items()})
         outputs.append(output | {"probability": shapes.matrix(output["probability"])})
     return outputs
+
+
+def read_sf_output(filename: PathLike) -> list[dict[str, Any]]:
+    """A joint inversion's relative moments, with a row for each pair of events."""
+    fields = mt_binary.read_scales(filename)
+    names = {"scale_factors": "mu", "sigma": "sigma", "probability": "Probability"}
+    output = {new: shapes.matrix(fields[old].T.copy()) for new, old in names.items()}
+    output |= {"ln_pdf": shapes.matrix(fields["ln_pdf"].copy())}
+    return [output | {"total_number_samples": fields["NSamples"]}]
 
 
 def read_hyp_output(filename: PathLike) -> tuple[list[dict[str, Any]], dict[str, Any]]:
