@@ -297,6 +297,7 @@ def test_real_quakeml():
         (["a.csv", "b.csv", "--dimensions", "depth"], "dimensions must be one of"),
         (["a.csv", "b.csv", "--confidence", "1"], "written as 90 or 0.9"),
         (["a.csv", "b.csv", "--summary", "a.csv"], "would be overwritten"),
+        (["a.csv", "metres.csv"], "line 1: lengths must be in km"),
         (["a.csv", "gone.csv"], "gone.csv: no such file"),
         (["a.csv", paths.EVENTS / "synthetic16.csv"], "needs a header row"),
         (["a.csv", paths.MTFIT_FILES / "iterateMT.mat"], "is a saved source and a.csv is not"),
@@ -304,6 +305,7 @@ def test_real_quakeml():
 )
 def test_unusable_input(capsys, words, message):
     talk()
+    write("metres.csv", "lat,lon,Depth (m),sxx,syy,szz", "1,2,3000,1,1,1")
     assert message in run(capsys, *words, status=2)[1]
 
 

@@ -247,6 +247,16 @@ def test_broken_waveforms_are_named(tmp_path, name, content, message):
         relative.solve_project(config, predict=True)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("value", [0, np.nan, 1e308])
+def test_waveforms_without_a_signal_are_reported(tmp_path, value):
+    config = CLUSTER.write(tmp_path)
+    add_waveforms(tmp_path / "data")
+    np.save(tmp_path / "data/S0_S-wvarr.npy", np.full((6, 3, 201), value))
+    with pytest.warns(mt.InputWarning, match="S-amplitudes.txt, line 1: its predicted misfit"):
+        assert_truth(relative.solve_project(config, predict=True))
+
+
 def test_yaml_is_bounded_and_never_runs(tmp_path):
     path = tmp_path / "config.yaml"
     for content, message in [("a: " + "[" * 90_000, "nesting"), ("a: b\n" * 500_000, "bytes")]:

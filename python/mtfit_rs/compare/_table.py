@@ -50,12 +50,16 @@ _NULLS = (-1.0, -999.0)
 """What CSS 3.0 writes for an uncertainty that it lacks."""
 _TRUE = {"1", "t", "true", "y", "yes", "f", "fixed"}
 _TITLE_ROWS = 30
+_IN_METRES = re.compile(r"[(\[]m(et(re|er)s?)?\^?[2²]?[)\]]", re.IGNORECASE)
 _SECONDS = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
 
 
 def read(path: PathLike, confidence: float) -> Iterator[Hypocentre | InputError]:
     rows = (row for row in tables.rows(path, comments=True) if row.cells)
     heading, columns = _header(islice(rows, _TITLE_ROWS), path)
+    for cell in (heading.cells[index] for index in columns.values()):
+        if _IN_METRES.search(cell):
+            raise heading.error(f"lengths must be in km, but there is a column {quoted(cell)}")
     for row in rows:
         if row.cells[0].startswith("#") or row.cells == heading.cells:
             continue

@@ -29,7 +29,7 @@ def predict(
     if measured.wave == "S" and as_relmt:
         vectors = _most_alike_first(vectors)
     _, values, right = np.linalg.svd(np.swapaxes(vectors, 1, 2), full_matrices=False)
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         if measured.wave == "P":
             ratios = right[:, 0, :1] / right[:, 0, 1:]
         else:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import limits
 from .._types import Floats
-from ..errors import InputError, quoted
+from ..errors import InputError, InputWarning, quoted
 from ..io import text
 from . import _yaml
 from ._data import Integers
@@ -63,6 +63,12 @@ class Folder:
                 for start in range(0, len(rows), step):
                     part = rows[start : start + step]
                     fits[:, part] = _fit(traces[index[start : start + step]], ratios[part])
+        if len(blank := np.flatnonzero(~np.isfinite(fits[0]))):
+            cause = (
+                "its predicted misfit is not a number: a waveform is flat or not finite "
+                f"({len(blank)} of the file's lines are so)"
+            )
+            warnings.warn(InputWarning(cause, table.path, table.lines[blank[0]]), stacklevel=2)
         return fits[0], fits[1]
 
     def _stem(self, station: str, label: str, wave: str) -> str | None:
