@@ -43,6 +43,21 @@ def sources():
             )
 
 
+def sharp_inside_broad():
+    """The hardest case for samples. The truth is a sum over double couples from the prior."""
+    event = mt.read_events(EVENTS / "synthetic16.csv")[0]
+    blocks = tuple(replace(block, error=block.error + 0.1) for block in event.observations)
+    events = event, replace(event, observations=blocks)
+    strike, h, rake = np.random.default_rng(0).uniform([0, 0, -180], [360, 1, 180], (10**6, 3)).T
+    prior = mt.convert.from_plane(strike, np.degrees(np.arccos(h)), rake)
+    p, q = (np.exp(mt.ln_likelihood(data, prior)) for data in events)
+    exact = np.sqrt(1 - np.sqrt(p * q).sum() / np.sqrt(p.sum() * q.sum()))
+    both = [mt.invert(data, "dc", seed=seed) for seed, data in enumerate(events, 1)]
+    found = compare.sources(*both).hellinger
+    alone = compare.sources(*(replace(each, event=None) for each in both)).hellinger
+    print(f"sharp inside broad, H = {exact:.3f}: {found:.3f}, from samples alone {alone:.3f}")
+
+
 def bulletins():
     random = np.random.default_rng(0)
     for count in (10_000, 100_000):
@@ -65,4 +80,5 @@ if __name__ == "__main__":
     flags.add_argument("--repeats", type=int, default=5)
     gaussian_clouds(flags.parse_args().repeats)
     sources()
+    sharp_inside_broad()
     bulletins()
