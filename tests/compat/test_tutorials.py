@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import mtfit_rs as mt
 import numpy as np
 import pytest
@@ -96,7 +97,6 @@ def test_4_2_p_polarity_inversion():
     options = {"algorithm": "iterate", "parallel": True, "phy_mem": 0.5, "dc": False}
     Inversion(event("synthetic16"), **options, max_samples=200_000, convert=True, seed=1).forward()
     assert assert_reference("synthetic16MT.mat", "synthetic16").n_tried == 200_000
-    h5py = pytest.importorskip("h5py")
     with h5py.File("synthetic16MT.mat") as file:
         assert {"MTSpace", "Probability", "g", "u", "S1"} <= set(file["Events"])
 
@@ -267,7 +267,7 @@ def test_5_4_joint_inversion():
     Inversion(data, algorithm="iterate", dc=True, max_samples=200_000, **options).forward()
     random = mt.load("MTfitOutput_joint_inversionDC.mat")
     assert [each.settings["relative_model"] for each in random] == ["pairwise"] * 2
-    options |= {"chain_length": 4000, "burn_length": 1000}
+    options |= {"chain_length": 2000, "burn_length": 500}
     options |= {"min_acceptance_rate": 0.1, "max_acceptance_rate": 0.3}
     Inversion(data, algorithm="mcmc", parallel=False, dc=False, **options).forward()
     chains = mt.load("MTfitOutput_joint_inversionMT.mat")

@@ -1,5 +1,6 @@
 """Discovery, options, the calls around a run, and files."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ import mtfit_rs as mt
 import pytest
 from mtfit_rs import compat, plugins
 from numpy.testing import assert_allclose
-from paths import EVENTS
+from paths import EVENTS, shared
 from scipy.io import loadmat
 
 OPTIONS = """
@@ -95,8 +96,9 @@ def options(install):
     return install(OPTIONS, cmd_defaults="a = defaults", cmd_opts="a = options", **around)
 
 
-def test_there_are_21_groups():
-    assert len(set(plugins.GROUPS)) == 21
+def test_the_groups_are_the_manuals():
+    manual = shared("reference", "mtfit-manual.md").read_text().replace("\\", "")
+    assert re.findall(r"^## 14\.\d+ MTfit\.(\w+)", manual, re.MULTILINE) == list(plugins.GROUPS)
 
 
 def test_help_without_plugins_imports_no_metadata():

@@ -143,6 +143,7 @@ def test_data_that_no_plugin_takes_are_an_error(signs, command):
     assert ran.status == 2
     assert "did you mean PPolarity?" in ran.err
     assert command("synthetic16.csv").status == 0
+    assert command("signs.csv").out.startswith("synthetic16: Signs (")
 
 
 def test_half_a_data_type_is_an_error(install, signs, command):

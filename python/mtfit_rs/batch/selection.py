@@ -23,8 +23,8 @@ def select(event: Event, options: Options) -> Event:
     """The event with only the data types that this run uses."""
     blocks = list(event.observations)
     if options.data_types:
-        event = _without_other_plugin_data(event, options.data_types)
         blocks = _asked_for(event, options.data_types)
+        event = _without_other_plugin_data(event, options.data_types)
     relative = [block for block in blocks if block.kind == "amplitude"]
     if relative and not options.relative:
         blocks = [block for block in blocks if block not in relative]
@@ -57,7 +57,7 @@ def _asked_for(event: Event, names: Sequence[str]) -> list[Observations]:
     chosen = [block for block in event.observations if any(named(block, name) for name in names)]
     present = [*(block.data_type for block in chosen), *event.extras]
     if missing := [name for name in names if not any(datatypes.same(n, name) for n in present)]:
-        has = _names(event.observations) or "none"
+        has = ", ".join(filter(None, [_names(event.observations), *plugin_data(event)])) or "none"
         cause = f"event {quoted(event.uid)} has no {', '.join(missing)}; its data types are {has}"
         if len(missing) == len(names):
             raise InputError(cause, event.path)

@@ -25,6 +25,7 @@ _SUSPECTS_SHOWN = 8
 def heading(outcome: Outcome) -> str:
     event, settings = outcome.task.event, outcome.task.settings[0]
     data = [f"{len(block)} {block.data_type}" for block in event.observations]
+    data += plugin_data(event)
     if event.locations:
         data.append(f"{len(event.locations)} location samples")
     contents = ", ".join(data) or "all events"
@@ -78,8 +79,6 @@ def log_text(outcome: Outcome) -> str:
     for settings in task.settings:
         used = settings.resolved().recorded().items()
         lines.append(f"settings: {', '.join(f'{name} {value}' for name, value in used)}")
-    if names := plugin_data(task.event):
-        lines.append(f"data for plug-ins: {', '.join(names)}")
     lines += task.notes
     if outcome.seconds is not None:
         lines.append(f"time: {outcome.seconds:.2f} s")

@@ -86,7 +86,8 @@ def _columns(arrays: Mapping[str, Floats | None]) -> dict[str, Floats]:
 
 
 def _looks_like_observations(value: object) -> bool:
-    return isinstance(value, Mapping) and "measured" in {text.key(str(name)) for name in value}
+    keys = {text.key(str(name)) for name in value} if isinstance(value, Mapping) else set()
+    return bool(keys & {"measured", "stations"})
 
 
 def _text(value: object) -> str:

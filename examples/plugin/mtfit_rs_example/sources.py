@@ -1,6 +1,4 @@
-"""Plug-ins for mtfit-rs. pyproject.toml says which entry point each function serves."""
-
-from pathlib import Path
+"""A data type, a prior and a source model."""
 
 import numpy as np
 from mtfit_rs.compat.inversion import station_angles
@@ -39,45 +37,3 @@ def no_implosion(gamma, delta):
 def strike_slip(algorithm, count):
     """Vertical faults of any strike. The run's seed sets NumPy's global generator."""
     return from_plane(np.random.uniform(0, 360, count), 90, 0).T  # noqa: NPY002
-
-
-def read_motions(filename):
-    """Lines of `name azimuth takeoff U|D`."""
-    rows = [line.split() for line in Path(filename).read_text().splitlines() if line.strip()]
-    names, azimuths, takeoffs, motions = zip(*rows, strict=True)
-    stations = {
-        "Name": list(names),
-        "Azimuth": np.array(azimuths, dtype=float),
-        "TakeOffAngle": np.array(takeoffs, dtype=float),
-    }
-    polarities = [{"U": 1, "D": -1}[motion] for motion in motions]
-    block = {"Stations": stations, "Measured": polarities, "Error": [0.1] * len(rows)}
-    return {"UID": Path(filename).stem, "PPolarity": block}
-
-
-def write_npz(output_data, filename, pool, *args, **kwargs):
-    events = output_data[0]["Events"]
-    path = Path(filename).with_suffix(".npz")
-    np.savez(path, tensors=events["MTSpace"], weights=events["weights"])
-    return f"{len(events['weights'])} samples are in {path}", str(path)
-
-
-def defaults():
-    return {"study": ""}, {"study": [str]}
-
-
-def options(group, argparse, defaults):
-    group.add_argument("--study", default=defaults["study"], help="write into studies/STUDY")
-    return group, check
-
-
-def check(parser, options, defaults):
-    if options["study"] and options["path"]:
-        parser.error("choose one of --study and --output-dir")
-    return options, []
-
-
-def choose_folder(**kwargs):
-    if kwargs["study"]:
-        kwargs["path"] = Path("studies", kwargs["study"])
-    return kwargs

@@ -1,0 +1,1 @@
+"""Plug-ins for mtfit-rs. pyproject.toml says which entry point each function serves."""
