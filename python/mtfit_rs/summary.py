@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -104,11 +105,18 @@ class Summary:
         return fits(self._posterior, self.central.tensor)
 
 
-def summarise(posterior: Posterior) -> Summary:
-    samples, weights = as_rows(posterior.samples), np.ascontiguousarray(posterior.weights, float)
-    if not (len(weights) and np.isfinite(weights @ samples).all() and weights.sum() > 0):
-        raise InputError(f"event {posterior.uid}: the result has no usable samples")
-    figures = _core.summarise(samples, weights)
+def figures_of(posteriors: Sequence[Posterior], threads: int | None = None) -> list[dict[str, Any]]:
+    """The part of each summary that needs every sample, in parallel across the posteriors."""
+    pairs = [(as_rows(p.samples), np.ascontiguousarray(p.weights, float)) for p in posteriors]
+    return _core.summarise(pairs, threads or 0)
+
+
+def summarise(posterior: Posterior, figures: dict[str, Any] | None = None) -> Summary:
+    if figures is None:
+        weights = np.asarray(posterior.weights, float)
+        if not (len(weights) and np.isfinite(posterior.mean).all() and weights.sum() > 0):
+            raise InputError(f"event {posterior.uid}: the result has no usable samples")
+        (figures,) = figures_of([posterior])
 
     def source(mean: Floats) -> Source:
         if posterior.model == "dc":

@@ -12,18 +12,19 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from itertools import chain, islice
-from typing import Protocol
+from typing import Any, Protocol
 
 from .. import inversion
 from ..errors import InputError
 from ..posterior import Posterior
+from ..summary import figures_of, summarise
 from .options import Options
 from .outcome import Outcome, Task
 from .run import Run, one_by_one
 
 # Short enough for results to appear steadily, and long enough to hide the hand-overs.
 _BATCH_SECONDS = 0.2
-_LARGEST_BATCH = 256
+_LARGEST_BATCH = 128
 _SMALL_RUN_SAMPLES = 200_000
 _NAP_SECONDS = 0.0005
 
@@ -37,7 +38,7 @@ class Job(Protocol):
         """It does not wait. Once this is true, the lane is free."""
 
     def outcomes(self) -> Iterator[Outcome]:
-        """Saved outcomes."""
+        """Saved outcomes. It is called at the start, but not iterated until the job is done."""
 
 
 class Lane(Protocol):
@@ -66,36 +67,59 @@ def local_lanes(run: Run, background: bool = False) -> list[Lane]:
 
 
 def dispatch(tasks: Iterator[Task], lanes: Sequence[Lane], threads: int) -> Iterator[Outcome]:
-    pending: deque[Job] = deque()
-    running: list[tuple[Job, float, int] | None] = [None] * len(lanes)
-    sizes = [threads] * len(lanes)
-    remaining = True
-    while remaining or pending:
-        for index, lane in enumerate(lanes):
-            if (current := running[index]) and current[0].done():
-                sizes[index] = _next_size(current[2], time.perf_counter() - current[1], threads)
-                running[index] = None
-            # One slow batch must not let finished ones pile up without end behind it.
-            if remaining and running[index] is None and len(pending) < 4 * len(lanes):
-                if batch := list(islice(tasks, sizes[index])):
-                    started = time.perf_counter()
-                    pending.append(lane.start(batch))
-                    running[index] = pending[-1], started, len(batch)
-                remaining = bool(batch)
-        if pending and pending[0].done():
-            yield from pending.popleft().outcomes()
-        elif pending:
+    """Reads or hands on one event at a time, so that no lane waits long for its next batch.
+
+    Of several free lanes, the first is served first.
+    """
+    paces = [_Pace(lane, threads) for lane in lanes]
+    ahead: list[Task] = []
+    pending: deque[tuple[Job, Iterator[Outcome]]] = deque()
+    more = True
+    while more or ahead or pending:
+        free = [pace for pace in paces if pace.is_free()]
+        wanted = (free or paces)[0].size
+        # One slow batch must not let finished ones pile up without end behind it.
+        has_room = len(pending) < 2 * len(lanes) - 1
+        if more and len(ahead) < wanted:
+            ahead += (read := list(islice(tasks, 1)))
+            more = bool(read)
+        elif free and ahead and has_room:
+            job = free[0].start(ahead[:wanted])
+            pending.append((job, job.outcomes()))
+            del ahead[:wanted]
+        elif not pending[0][0].done():
             time.sleep(_NAP_SECONDS)
+        elif outcome := next(pending[0][1], None):
+            yield outcome
+        else:
+            pending.popleft()
 
 
-def _next_size(size: int, seconds: float, threads: int) -> int:
-    wanted = min(size * _BATCH_SECONDS / max(seconds, 1e-6), 2 * size, _LARGEST_BATCH)
-    return max(1, round(wanted / threads)) * threads
+class _Pace:
+    """A lane, with the size of batch that it does in about the usual time."""
+
+    def __init__(self, lane: Lane, threads: int) -> None:
+        self._lane, self._threads, self.size = lane, threads, threads
+        self._job: Job | None = None
+        self._started = 0.0
+
+    def start(self, tasks: list[Task]) -> Job:
+        self._started = time.perf_counter()
+        self._job = self._lane.start(tasks)
+        return self._job
+
+    def is_free(self) -> bool:
+        if self._job and self._job.done():
+            speed_up = _BATCH_SECONDS / max(time.perf_counter() - self._started, 1e-6)
+            wanted = min(self.size * min(speed_up, 2), _LARGEST_BATCH)
+            self.size = max(1, round(wanted / self._threads)) * self._threads
+            self._job = None
+        return self._job is None
 
 
 def _batchable(run: Run, tasks: list[Task]) -> bool:
     """Hooks, priors and checkpoints need Python's attention, and long runs store much."""
-    if run.hooks or run.options.checkpoint or run.options.prior != Options.prior:
+    if run.hooks or run.options.checkpoint:
         return False
     if run.sampler is not inversion.run:
         return False
@@ -131,14 +155,17 @@ class _Batch:
     def __init__(self, run: Run, tasks: list[Task]) -> None:
         self._run, self._tasks = run, tasks
         self._posteriors: Future[_ByModel] = Future()
+        self._figures: dict[Posterior, dict[str, Any]] = {}
 
     def invert(self, lock: threading.Lock) -> None:
-        events = [task.event for task in self._tasks]
+        events, settings = [task.event for task in self._tasks], self._tasks[0].settings
         try:
             with lock:
-                self._posteriors.set_result(
-                    [inversion.run_many(events, settings) for settings in self._tasks[0].settings]
-                )
+                found = [inversion.run_many(events, each) for each in settings]
+                good = [p for p in chain(*found) if isinstance(p, Posterior) and len(p.weights)]
+                # Summing up a small event takes about as long as inverting it.
+                self._figures = dict(zip(good, figures_of(good, settings[0].threads), strict=True))
+            self._posteriors.set_result(found)
         except BaseException as error:
             self._posteriors.set_exception(error)
 
@@ -147,7 +174,11 @@ class _Batch:
 
     def outcomes(self) -> Iterator[Outcome]:
         for task, *posteriors in zip(self._tasks, *self._posteriors.result(), strict=True):
-            yield self._run.save(self._run.outcome(task, posteriors))
+            outcome = self._run.outcome(task, posteriors)
+            for result in outcome.results:
+                if figures := self._figures.get(result.posterior):
+                    result.summary = summarise(result.posterior, figures)
+            yield self._run.save(outcome)
 
 
 class _Finished:

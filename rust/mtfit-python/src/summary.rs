@@ -5,25 +5,40 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use rayon::prelude::*;
 
-use crate::arrays;
+use crate::{arrays, host};
 
+/// The figures of each pair of samples and weights. Zero threads means all.
 #[pyfunction]
 fn summarise<'py>(
-    samples: PyReadonlyArray2<'py, f64>,
-    weights: PyReadonlyArray1<'py, f64>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (py, samples, weights) = (
-        samples.py(),
-        arrays::tensors(&samples)?,
-        weights.as_slice()?,
-    );
-    if samples.is_empty() || samples.len() != weights.len() {
-        return Err(PyValueError::new_err(
-            "expected samples, and a weight for each",
-        ));
+    py: Python<'py>,
+    posteriors: Vec<(PyReadonlyArray2<'py, f64>, PyReadonlyArray1<'py, f64>)>,
+    threads: usize,
+) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    let mut pairs = Vec::with_capacity(posteriors.len());
+    for (samples, weights) in &posteriors {
+        let (samples, weights) = (arrays::tensors(samples)?, weights.as_slice()?);
+        if samples.is_empty() || samples.len() != weights.len() {
+            let message = "expected samples, and a weight for each";
+            return Err(PyValueError::new_err(message));
+        }
+        pairs.push((samples, weights));
     }
-    let found = py.detach(|| summary::summarise(samples, weights));
+    let one = |&(samples, weights): &(_, _)| summary::summarise(samples, weights);
+    let pool = if pairs.len() > 1 {
+        host::pool(threads)?
+    } else {
+        None
+    };
+    let found: Vec<_> = py.detach(|| match &pool {
+        Some(pool) => pool.install(|| pairs.par_iter().map(one).collect()),
+        None => pairs.iter().map(one).collect(),
+    });
+    found.iter().map(|found| figures(py, found)).collect()
+}
+
+fn figures<'py>(py: Python<'py>, found: &summary::Summary) -> PyResult<Bound<'py, PyDict>> {
     let modes: Vec<_> = found
         .modes
         .iter()
