@@ -64,6 +64,14 @@ def test_it_starts_its_own_ranks_and_shares_out_events(tmp_path):
     assert len(list(tmp_path.glob("swarm*.mat"))) == 14
 
 
+def test_a_joint_inversion_on_ranks(capsys):
+    words = [str(paths.EVENTS / "pair.csv"), "--dc", "-r", "--json", "--output-dir", "."]
+    done = on_ranks(2, *words)
+    assert done.returncode == 0, done.stderr
+    assert main([*words, "--seed", "1"]) == 0
+    assert done.stdout == capsys.readouterr().out
+
+
 def test_each_ranks_part_and_their_union(tmp_path, capsys):
     done = on_ranks(3, EVENT, "-x", 100_000, "--mpioutput", "--output-dir", ".")
     assert done.returncode == 0, done.stderr
