@@ -5,7 +5,7 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 export PATH := $(BIN):$(PATH)
 
-.PHONY: build test lint
+.PHONY: build demo lint test
 
 .venv/.build-tools:
 	$(PYTHON) -m venv .venv
@@ -18,6 +18,10 @@ export PATH := $(BIN):$(PATH)
 
 build: .venv/.build-tools
 	$(BIN)/maturin develop --release --quiet
+
+demo: build
+	$(BIN)/mtfit-rs examples demo
+	$(BIN)/mtfit-rs demo/krafla21.csv -b --seed 1 --plot
 
 lint: build .venv/.test-tools
 	cargo fmt --all --check

@@ -6,11 +6,14 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::alone::Alone;
-use super::sweep::{Proposals, Sweeper, Tally, Tunings};
+use super::proposals::{Mixtures, Proposals};
+use super::sweep::Sweeper;
 use super::tempering::Tempered;
-use super::{ChainReport, Cluster, Method, Outcome, Problem, Sample};
+use super::tuning::{Tally, Tunings};
+use super::{ChainReport, Cluster, Member, Method, Outcome, Problem, Sample};
+use crate::Six;
 use crate::samplers::chains::{Counts, HIGHEST_R_HAT, JumpReport, Mixing, Tuning};
-use crate::samplers::{Control, FEWEST_EFFECTIVE, Failure, random_stream};
+use crate::samplers::{Control, FEWEST_EFFECTIVE, Failure, Stream, random_stream};
 use crate::simd::WIDTH;
 use crate::special::largest;
 
@@ -31,7 +34,8 @@ impl Plan {
     fn new(problem: &Problem, method: Method) -> Self {
         match method {
             Method::Chains(options, jump) => {
-                let chains = options.chain_count();
+                // A cluster mixes slowly, so its chains are fewer and longer.
+                let chains = options.chains.unwrap_or((options.chain_count() / 2).max(4));
                 let window = options.window.div_ceil(chains as u64);
                 Self {
                     chains,
@@ -46,17 +50,17 @@ impl Plan {
             }
             Method::Adaptive(options) => {
                 // By default 200 sweeps for each effective sample, and more where they are cheap.
-                let usual = options.ess * (1e7 / problem.sweep_cost()).clamp(200.0, 4000.0);
+                let usual = options.ess * (2e7 / problem.sweep_cost()).clamp(200.0, 8000.0);
                 Self {
-                    chains: 2 * WIDTH,
-                    learning_windows: 8,
+                    chains: WIDTH,
+                    learning_windows: 12,
                     window: 20,
                     acceptance: 0.35,
                     jump: 0.0,
                     steps: options
                         .budget
                         .unwrap_or(usual as u64)
-                        .div_ceil(2 * WIDTH as u64),
+                        .div_ceil(WIDTH as u64),
                     target: Some(options.ess),
                     seconds: options.seconds,
                 }
@@ -69,14 +73,66 @@ impl Plan {
 #[derive(Serialize, Deserialize)]
 struct Progress {
     steps: u64,
+    earlier_steps: u64,
     streams: u64,
     thinning: u64,
     next_check: u64,
+    /// How often the proposals have been fitted again, each time starting the chains' record afresh.
+    refits: u32,
     clusters: Vec<Cluster>,
     archive: Vec<Cluster>,
+    wider: Mixtures,
     tunings: Tunings,
     tally: Tally,
     samples: Vec<Vec<Sample>>,
+}
+
+impl Progress {
+    fn proposals(&self, problem: &Problem) -> Proposals {
+        Proposals::new(&problem.models, self.archive.clone(), &self.wider, 0.3)
+    }
+
+    /// Make the archive from the samples so far, and a part of the old one.
+    fn refit(&mut self, problem: &Problem) {
+        let member = |(&tensor, &model): (&Six, &u8)| {
+            let point = problem.models[usize::from(model)].0.locate(&tensor);
+            Member {
+                point,
+                tensor,
+                ln_own: 0.0,
+                model,
+            }
+        };
+        let cluster = |sample: &Sample| Cluster {
+            members: sample
+                .tensors
+                .iter()
+                .zip(&sample.models)
+                .map(member)
+                .collect(),
+            location: sample.location,
+            ln_coupling: 0.0,
+            ln_extra: 0.0,
+        };
+        let stride = (self.samples.len() * self.samples[0].len())
+            .div_ceil(2000)
+            .max(1);
+        self.archive = self
+            .archive
+            .iter()
+            .step_by(self.archive.len().div_ceil(400))
+            .cloned()
+            .collect();
+        self.archive
+            .extend(self.samples.iter().flatten().step_by(stride).map(cluster));
+        self.refits += 1;
+    }
+
+    fn restart(&mut self) {
+        self.earlier_steps += self.steps;
+        (self.steps, self.thinning, self.next_check) = (0, 1, 128);
+        self.samples.iter_mut().for_each(Vec::clear);
+    }
 }
 
 struct Chains<'a> {
@@ -113,8 +169,7 @@ pub fn sample(
     if plan.target.is_none() {
         progress.thinning = plan.steps.div_ceil(rows);
     }
-    let archive = progress.archive.clone();
-    let proposals = Proposals::new(problem, alone, &archive);
+    let mut proposals = progress.proposals(problem);
     let mut reached = plan.target.is_none();
     while progress.steps < plan.steps {
         let steps = (plan.steps - progress.steps).min(64);
@@ -141,6 +196,19 @@ pub fn sample(
             done = done.max(worst.ess / target);
             if reached {
                 break;
+            }
+            // What these chains have seen makes better proposals than tempering could.
+            let slow = worst.ess < 0.3 * target && progress.steps >= 400 << (2 * progress.refits);
+            if slow && 8 * progress.steps < plan.steps {
+                progress.refit(problem);
+                proposals = progress.proposals(problem);
+                for window in 0..plan.learning_windows {
+                    let tally = chains.advance(&mut progress, &proposals, plan.window, false)?;
+                    progress
+                        .tunings
+                        .adjust(&tally, plan.acceptance, Tuning::gain(window + 3));
+                }
+                progress.restart();
             }
         }
         if let Some(seconds) = plan.seconds
@@ -176,8 +244,7 @@ pub fn sample(
         .events
         .iter()
         .for_each(|counts| all.add(counts));
-    let sweeps = tempered.sweeps
-        + (plan.learning_windows * plan.window + progress.steps) * plan.chains as u64;
+    let sweeps = tempered.sweeps + (progress.earlier_steps + progress.steps) * plan.chains as u64;
     Ok(Outcome {
         weights: vec![1.0 / samples.len() as f64; samples.len()],
         tried: alone.tried + sweeps * problem.events.len() as u64,
@@ -217,8 +284,15 @@ impl Chains<'_> {
             let clusters = &islands[chain % islands.len()].clusters;
             clusters[rng.random_range(0..clusters.len())].clone()
         };
+        let trail = islands
+            .iter()
+            .flat_map(|island| island.trail.clone())
+            .collect();
         let mut progress = Progress {
             steps: 0,
+            earlier_steps: 0,
+            refits: 0,
+            wider: Proposals::new(&self.problem.models, trail, &alone.mixtures, 0.15).mixtures,
             streams: 1,
             thinning: 1,
             next_check: 128,
@@ -231,15 +305,25 @@ impl Chains<'_> {
             tally: Tally::new(self.problem.events.len()),
             samples: vec![Vec::new(); plan.chains],
         };
-        let mut archive = std::mem::take(&mut progress.archive);
-        let proposals = Proposals::new(self.problem, alone, &archive);
+        let mut proposals = progress.proposals(self.problem);
+        let halfway = plan.learning_windows / 2;
         for window in 0..plan.learning_windows {
-            let tally = self.advance(&mut progress, &proposals, plan.window, false)?;
+            if window == halfway {
+                self.rescue_strays(&mut progress, &mut rng);
+                progress.refit(self.problem);
+                proposals = progress.proposals(self.problem);
+            }
+            let tally = self.advance(&mut progress, &proposals, plan.window, window < halfway)?;
             progress
                 .tunings
                 .adjust(&tally, plan.acceptance, Tuning::gain(window));
         }
+        progress.restart();
+        progress.refits = 0;
+        Ok(progress)
+    }
 
+    fn rescue_strays(&self, progress: &mut Progress, rng: &mut Stream) {
         // A chain that is still far below the rest is in a mode of no weight. In d dimensions ln L
         // scatters by √(d/2), so this margin leaves every chain that matters where it is.
         let dimensions = self.problem.events.len() * self.problem.models[0].0.dimension();
@@ -260,10 +344,6 @@ impl Chains<'_> {
         {
             *cluster = sound[rng.random_range(0..sound.len())].clone();
         }
-        archive.retain(|cluster| ln(cluster) >= lowest);
-        archive.extend(sound);
-        (progress.archive, progress.steps) = (archive, 0);
-        Ok(progress)
     }
 
     fn advance(

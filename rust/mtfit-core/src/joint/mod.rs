@@ -6,11 +6,14 @@
 mod alone;
 mod chains;
 mod coupling;
+mod jump;
 mod network;
 mod pairwise;
+mod proposals;
 mod recombine;
 mod sweep;
 mod tempering;
+mod tuning;
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};

@@ -8,6 +8,9 @@ use std::sync::OnceLock;
 
 use super::coupling::{Amplitudes, Coupling, Scale};
 use crate::Six;
+use crate::vector::plus;
+
+const STRIP: usize = 8;
 
 /// The cache holds c, then every w (y − ȳ), then each event's yᵀWy and weighted mean ȳ.
 pub struct Network {
@@ -15,8 +18,9 @@ pub struct Network {
     keys: usize,
     weights: Vec<f64>,
     ln_values: Vec<f64>,
-    /// L⁻¹, column by column. A station term that the others determine has a row of zeros.
-    whitening: Vec<Vec<f64>>,
+    /// L⁻¹, in strips of rows, with each strip's columns in turn. A station term that the others
+    /// determine has a row of zeros.
+    whitening: Vec<Vec<[f64; STRIP]>>,
     /// For each event, the first event that shared stations link it to.
     group: Vec<usize>,
     /// For each event, L⁻¹ w/Σw: its weighted mean of the station terms is this · c.
@@ -51,7 +55,7 @@ impl Network {
             keys,
             weights,
             ln_values: all.iter().map(|amplitude| amplitude.value.ln()).collect(),
-            whitening: inverse_root(&normal),
+            whitening: strips(&inverse_root(&normal)),
             group: groups(&amplitudes, keys),
             mean_stations: OnceLock::new(),
             amplitudes,
@@ -83,11 +87,20 @@ impl Network {
         [squares, mean]
     }
 
-    /// Add L⁻¹ times a vector that has `value` at one amplitude's station.
-    fn whiten(&self, amplitude: usize, value: f64, sum: &mut [f64]) {
-        let key = self.amplitudes.all[amplitude].key;
-        for (sum, entry) in sum[key..].iter_mut().zip(&self.whitening[key][key..]) {
-            *sum += value * entry;
+    /// Add L⁻¹ times a vector that has these values at an event's stations.
+    fn whiten(&self, event: usize, values: impl Iterator<Item = f64> + Clone, sum: &mut [f64]) {
+        let own = &self.amplitudes.all[self.amplitudes.of(event)];
+        for (sum, strip) in sum.chunks_mut(STRIP).zip(&self.whitening) {
+            let mut added = [0.0; STRIP];
+            for (amplitude, value) in own.iter().zip(values.clone()) {
+                // A strip ends at the diagonal.
+                if let Some(column) = strip.get(amplitude.key) {
+                    added = plus(&added, value, column);
+                }
+            }
+            sum.iter_mut()
+                .zip(added)
+                .for_each(|(sum, added)| *sum += added);
         }
     }
 
@@ -104,10 +117,13 @@ impl Coupling for Network {
         let residuals = |(event, tensor)| self.residuals(event, tensor, location, cache);
         let figures: Vec<_> = tensors.iter().enumerate().map(residuals).collect();
         let (c, residuals) = cache.split_at_mut(self.keys);
-        residuals
-            .iter()
-            .enumerate()
-            .for_each(|(amplitude, &value)| self.whiten(amplitude, value, c));
+        for event in 0..tensors.len() {
+            self.whiten(
+                event,
+                residuals[self.amplitudes.of(event)].iter().copied(),
+                c,
+            );
+        }
         let chi_squared = figures.iter().map(|[squares, _]| squares).sum::<f64>() - dot(c, c);
         cache.extend(figures.as_flattened());
         -0.5 * chi_squared
@@ -126,9 +142,12 @@ impl Coupling for Network {
         update.extend(old);
         let figures = self.residuals(event, tensor, location, update);
         let (c, residuals) = update.split_at_mut(self.keys);
-        for (amplitude, value) in self.amplitudes.of(event).zip(residuals) {
-            self.whiten(amplitude, *value - cache[self.keys + amplitude], c);
-        }
+        let before = &cache[self.keys..][self.amplitudes.of(event)];
+        self.whiten(
+            event,
+            residuals.iter().zip(before).map(|(new, old)| new - old),
+            c,
+        );
         let explained: f64 = c
             .iter()
             .zip(old)
@@ -152,9 +171,11 @@ impl Coupling for Network {
         let total = |event: usize| self.weights[self.amplitudes.of(event)].iter().sum::<f64>();
         let mean_station = |event: usize| {
             let (mut sum, total) = (vec![0.0; self.keys], total(event));
-            self.amplitudes
-                .of(event)
-                .for_each(|a| self.whiten(a, self.weights[a] / total, &mut sum));
+            self.whiten(
+                event,
+                self.amplitudes.of(event).map(|a| self.weights[a] / total),
+                &mut sum,
+            );
             sum
         };
         let stations = self
@@ -217,6 +238,15 @@ fn inverse_root(normal: &[Vec<f64>]) -> Vec<Vec<f64>> {
         column
     };
     (0..normal.len()).map(column).collect()
+}
+
+fn strips(columns: &[Vec<f64>]) -> Vec<Vec<[f64; STRIP]>> {
+    let strip = |first: usize| {
+        let part =
+            |column: &Vec<f64>| std::array::from_fn(|row| *column.get(first + row).unwrap_or(&0.0));
+        columns.iter().take(first + STRIP).map(part).collect()
+    };
+    (0..columns.len()).step_by(STRIP).map(strip).collect()
 }
 
 fn groups(amplitudes: &Amplitudes, keys: usize) -> Vec<usize> {

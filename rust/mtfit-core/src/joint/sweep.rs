@@ -3,131 +3,26 @@
 //! A sweep moves each event in turn, and then all at once: events with like mechanisms can turn
 //! together far more freely than any one of them can alone.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_6, PI};
-
 use rand::RngExt;
-use rand_distr::{Exp1, StandardNormal};
-use serde::{Deserialize, Serialize};
+use rand_distr::Exp1;
 
-use super::alone::Alone;
+use super::jump::jump;
+use super::proposals::Proposals;
+use super::tuning::{Tally, Tunings};
 use super::{Cluster, Member, Problem};
-use crate::convert::{lune, lune_eigenvalues};
 use crate::likelihood::Workspace;
 use crate::models::Point;
 use crate::samplers::Stream;
-use crate::samplers::adaptive::{Mixture, Particle, fit, jitter};
-use crate::samplers::chains::{Count, Counts, Tuning};
-use crate::tensor::Eigen;
+use crate::samplers::adaptive::jitter;
 
-/// A jump from a double couple draws γ and δ from an even mixture of these deviations.
-const JUMP_WIDTHS: [f64; 3] = [0.02, 0.07, 0.25];
+/// In a larger cluster all are about equally far apart, and nearness means little.
+const SMALL: usize = 5;
 /// The share of the local steps that are a jitter of any size, in case the archive is too narrow.
 const JITTER_SHARE: f64 = 0.1;
 
-/// What the moves are made from. It is fixed while they run.
-pub struct Proposals<'a> {
-    archive: &'a [Cluster],
-    /// For each event and model, the archive's points and a mixture fitted to them.
-    events: Vec<Vec<(Vec<Point>, Mixture)>>,
-}
-
-impl<'a> Proposals<'a> {
-    pub fn new(problem: &Problem, alone: &Alone, archive: &'a [Cluster]) -> Self {
-        let of = |event: usize, model: usize| {
-            let members = archive
-                .iter()
-                .map(|c| &c.members[event])
-                .filter(|m| usize::from(m.model) == model);
-            let particles: Vec<_> = members
-                .map(|m| Particle {
-                    point: m.point,
-                    tensor: m.tensor,
-                    ln_likelihood: 0.0,
-                })
-                .collect();
-            let mut mixture = alone.mixtures[event][model].clone();
-            if particles.len() >= 16 {
-                mixture.blend(
-                    fit(
-                        problem.models[model].0,
-                        &particles,
-                        &vec![1.0; particles.len()],
-                    ),
-                    0.8,
-                );
-            }
-            (
-                particles.iter().map(|particle| particle.point).collect(),
-                mixture,
-            )
-        };
-        let events = (0..problem.events.len())
-            .map(|e| (0..problem.models.len()).map(|m| of(e, m)).collect());
-        Self {
-            archive,
-            events: events.collect(),
-        }
-    }
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Tunings {
-    pub events: Vec<Tuning>,
-    /// The scales of the two moves of all events at once.
-    together: [f64; 2],
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Tally {
-    pub events: Vec<Counts>,
-    together: [Count; 2],
-}
-
-impl Tally {
-    pub fn new(events: usize) -> Self {
-        Self {
-            events: vec![Counts::default(); events],
-            together: Default::default(),
-        }
-    }
-
-    pub fn add(&mut self, other: &Self) {
-        self.events
-            .iter_mut()
-            .zip(&other.events)
-            .for_each(|(own, other)| own.add(other));
-        self.together = [0, 1].map(|kind| self.together[kind].plus(other.together[kind]));
-    }
-}
-
-impl Tunings {
-    pub fn new(events: usize) -> Self {
-        let together = (events as f64).sqrt().recip();
-        Self {
-            events: vec![
-                Tuning {
-                    global_share: 0.3,
-                    scale: 0.7
-                };
-                events
-            ],
-            together: [together; 2],
-        }
-    }
-
-    pub fn adjust(&mut self, tally: &Tally, target: f64, gain: f64) {
-        for (tuning, counts) in self.events.iter_mut().zip(&tally.events) {
-            tuning.adjust(counts.local, counts.global, target, gain);
-        }
-        for (scale, count) in self.together.iter_mut().zip(tally.together) {
-            *scale = count.rescaled(*scale, 0.25, gain).min(2.0);
-        }
-    }
-}
-
 pub struct Sweeper<'a> {
     pub problem: &'a Problem<'a>,
-    pub proposals: &'a Proposals<'a>,
+    pub proposals: &'a Proposals,
     pub tunings: &'a Tunings,
     pub beta: f64,
     /// How often an event proposes to change its model.
@@ -145,7 +40,12 @@ enum Kind {
 }
 
 /// A point in a model, and ln of the factor that the prior and the proposal put in the acceptance.
-type Move = Option<(Point, u8, f64)>;
+pub type Move = Option<(Point, u8, f64)>;
+
+/// A factor on a step's size. One size cannot suit both ends of a funnel.
+fn varied(rng: &mut Stream) -> f64 {
+    0.25 + 2.0 * rng.random::<f64>().powi(2)
+}
 
 impl Sweeper<'_> {
     /// `caches` are the coupling's, from `Problem::couple`.
@@ -153,10 +53,15 @@ impl Sweeper<'_> {
         for event in 0..self.problem.events.len() {
             self.move_event(event, clusters, caches);
         }
-        // Such a move costs as much as the rest of the sweep.
-        if self.rng.random_bool(0.5) {
-            let kinds = 2 + usize::from(self.problem.location_weights.len() > 1);
-            let kind = self.rng.random_range(0..kinds);
+        // Such a move costs as much as the rest of the sweep, and matters most to few events.
+        let small = self.problem.events.len() <= SMALL;
+        if small {
+            (0..2).for_each(|_| self.move_all(0, clusters, caches));
+        }
+        if self.rng.random_bool(0.4) {
+            let kinds =
+                usize::from(small)..2 + usize::from(self.problem.location_weights.len() > 1);
+            let kind = self.rng.random_range(kinds);
             self.move_all(kind, clusters, caches);
         }
     }
@@ -226,7 +131,8 @@ impl Sweeper<'_> {
             return (Kind::Jump, jump(self.problem, member, rng));
         }
         let model = self.problem.models[usize::from(member.model)].0;
-        let (points, mixture) = &self.proposals.events[event][usize::from(member.model)];
+        let points = &self.proposals.points[event][usize::from(member.model)];
+        let mixture = &self.proposals.mixtures[event][usize::from(member.model)];
         if rng.random_bool(tuning.global_share) {
             let point = mixture.draw_one(model, self.problem.events[event].level(), rng);
             let ln_factor = |point| {
@@ -242,31 +148,30 @@ impl Sweeper<'_> {
             jitter(model, &member.point, size, rng)
         } else {
             let [from, to] = [(); 2].map(|()| &points[rng.random_range(0..points.len())]);
-            model.shift(
-                &member.point,
-                from,
-                to,
-                tuning.scale * rng.random_range(0.5..1.5),
-            )
+            model.shift(&member.point, from, to, tuning.scale * varied(rng))
         };
         (Kind::Local, point.map(|point| (point, member.model, 0.0)))
     }
 
     /// Kind 0 steps along the difference of two clusters, kind 1 gives every event one event's
     /// step, and kind 2 changes the location.
-    fn propose_all(&mut self, kind: usize, cluster: &Cluster) -> Option<Cluster> {
-        let (rng, archive, mut moved) = (&mut self.rng, self.proposals.archive, cluster.clone());
+    /// With it comes ln of the proposal ratio.
+    fn propose_all(&mut self, kind: usize, cluster: &Cluster) -> Option<(Cluster, f64)> {
+        let (rng, proposals, mut moved) = (&mut self.rng, self.proposals, cluster.clone());
         if kind == 2 {
             moved.location = rng.random_range(0..self.problem.location_weights.len());
-            return Some(moved);
+            return Some((moved, 0.0));
         }
-        let [from, to] = [(); 2].map(|()| &archive[rng.random_range(0..archive.len())].members);
+        let small = kind == 0 && cluster.members.len() <= SMALL;
+        let near = (small && rng.random_bool(0.85)).then(|| proposals.near(&cluster.members, rng));
+        let [from, to] = near
+            .as_ref()
+            .map_or_else(|| [(); 2].map(|()| proposals.any(rng)), |near| near.0);
         // A whole difference can carry a small cluster from one mode to another.
-        let whole = kind == 0 && cluster.members.len() <= 4 && rng.random_bool(0.2);
-        let scale = if whole {
+        let scale = if small && near.is_none() {
             1.0
         } else {
-            self.tunings.together[kind]
+            self.tunings.together[kind] * varied(rng)
         };
         let leader = rng.random_range(0..from.len());
         for (event, member) in moved.members.iter_mut().enumerate() {
@@ -286,15 +191,17 @@ impl Sweeper<'_> {
             member.point = model.shift(&member.point, &point(from), &point(to), scale)?;
             member.tensor = model.tensor(&member.point);
         }
-        Some(moved)
+        let ln_factor = near.map_or(0.0, |(_, ln_factor)| ln_factor(&moved.members));
+        Some((moved, ln_factor))
     }
 
     fn move_all(&mut self, kind: usize, clusters: &mut [Cluster], caches: &mut [Vec<f64>]) {
         let problem = self.problem;
-        let mut moved: Vec<_> = clusters
-            .iter()
-            .map(|c| self.propose_all(kind, c).unwrap_or_else(|| c.clone()))
-            .collect();
+        let propose = |c: &Cluster| {
+            self.propose_all(kind, c)
+                .unwrap_or_else(|| (c.clone(), f64::NEG_INFINITY))
+        };
+        let (mut moved, ln_factors): (Vec<_>, Vec<_>) = clusters.iter().map(propose).unzip();
         for event in 0..problem.events.len() {
             let tensors: Vec<_> = moved
                 .iter()
@@ -313,12 +220,9 @@ impl Sweeper<'_> {
         let ln_target = |c: &Cluster| {
             problem.location_weights[c.location].ln() + c.ln_own() + beta * c.ln_relative()
         };
-        for ((cluster, cache), new) in clusters
-            .iter_mut()
-            .zip(caches)
-            .zip(moved.into_iter().zip(new_caches))
-        {
-            let accepted = self.accepts(ln_target(&new.0) - ln_target(cluster));
+        let proposed = moved.into_iter().zip(new_caches).zip(ln_factors);
+        for ((cluster, cache), (new, ln_factor)) in clusters.iter_mut().zip(caches).zip(proposed) {
+            let accepted = self.accepts(ln_factor + ln_target(&new.0) - ln_target(cluster));
             if let Some(count) = self.tally.together.get_mut(kind) {
                 count.record(accepted);
             }
@@ -327,35 +231,4 @@ impl Sweeper<'_> {
             }
         }
     }
-}
-
-/// Between a double couple and a full tensor with the same axes. In Tape's parameters the
-/// Jacobian is 1, and the prior of γ and δ is (3/2) cos 3γ × (8/3π) cos⁴δ (Tape and Tape, 2015).
-fn jump(problem: &Problem, member: &Member, rng: &mut Stream) -> Move {
-    let Eigen { values, axes } = Eigen::of(&member.tensor);
-    let to_full = member.model == 1;
-    let [gamma, delta] = if to_full {
-        let width = JUMP_WIDTHS[rng.random_range(0..JUMP_WIDTHS.len())];
-        [(); 2].map(|()| width * rng.sample::<f64, _>(StandardNormal))
-    } else {
-        lune(&values)
-    };
-    if gamma.abs() >= FRAC_PI_6 || delta.abs() >= FRAC_PI_2 {
-        return None;
-    }
-    let gaussian =
-        |w: &f64| (-0.5 * (gamma * gamma + delta * delta) / (w * w)).exp() / (2.0 * PI * w * w);
-    let proposal = JUMP_WIDTHS.iter().map(gaussian).sum::<f64>() / JUMP_WIDTHS.len() as f64;
-    let prior = 4.0 / PI * (3.0 * gamma).cos() * delta.cos().powi(4);
-    let ln_factor = (prior * problem.models[0].1 / (proposal * problem.models[1].1)).ln();
-    Some(if to_full {
-        let tensor = Eigen {
-            values: lune_eigenvalues(gamma, delta),
-            axes,
-        }
-        .tensor();
-        (problem.models[0].0.locate(&tensor), 0, ln_factor)
-    } else {
-        (problem.models[1].0.locate(&member.tensor), 1, -ln_factor)
-    })
 }

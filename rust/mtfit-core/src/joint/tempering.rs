@@ -1,13 +1,15 @@
 //! Brings the relative term in by sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006).
 //!
-//! Several islands do so independently. Their scatter is the error of the evidence, and chains
+//! Several islands do so, and never exchange clusters. Their scatter is the error of the evidence, and chains
 //! that start from different islands show whether all found the same solution.
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::alone::Alone;
-use super::sweep::{Proposals, Sweeper, Tally, Tunings};
+use super::proposals::Proposals;
+use super::sweep::Sweeper;
+use super::tuning::{Tally, Tunings};
 use super::{Cluster, Problem};
 use crate::likelihood::Workspace;
 use crate::samplers::adaptive::next_step;
@@ -15,12 +17,16 @@ use crate::samplers::{Control, Failure, Stream, random_stream, resample};
 use crate::special::{largest, ln_add};
 
 const ISLANDS: usize = 4;
-const SWEEPS: usize = 8;
+const SWEEPS: usize = 5;
+/// From this β on, the clusters are near the posterior but still visit its lesser modes.
+const NEARLY: f64 = 0.15;
 const MOST_STAGES: u64 = 2000;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Island {
     pub clusters: Vec<Cluster>,
+    /// Some clusters from each stage that was nearly there.
+    pub trail: Vec<Cluster>,
     pub tunings: Tunings,
     beta: f64,
     ln_evidence: f64,
@@ -43,8 +49,8 @@ pub fn temper(
     control: &Control,
 ) -> Result<Tempered, Failure> {
     let events = problem.events.len();
-    let size = ((1e6 / problem.sweep_cost()) as usize)
-        .clamp(48, 1024)
+    let size = ((5e5 / problem.sweep_cost()) as usize)
+        .clamp(48, 512)
         .next_multiple_of(16);
     let time = (size * SWEEPS) as f64 * 1.5 * problem.sweep_cost();
     let mut islands = control.map(ISLANDS, time, |island, workspace| {
@@ -57,6 +63,7 @@ pub fn temper(
         );
         Island {
             clusters,
+            trail: Vec::new(),
             tunings: Tunings::new(events),
             beta: 0.0,
             ln_evidence: 0.0,
@@ -73,7 +80,12 @@ pub fn temper(
             let mut island = islands[number].clone();
             if island.beta < 1.0 {
                 let rng = random_stream(seed, stage * ISLANDS as u64 + number as u64);
-                island.advance(problem, alone, rng, workspace);
+                // Proposals that were fitted to the clusters they move would bias the evidence.
+                let others =
+                    (1..ISLANDS).flat_map(|step| &islands[(number + step) % ISLANDS].clusters);
+                let archive = others.step_by((size / 128).max(1)).cloned().collect();
+                let proposals = Proposals::new(&problem.models, archive, &alone.mixtures, 0.1);
+                island.advance(problem, &proposals, rng, workspace);
             }
             island
         })?;
@@ -85,8 +97,9 @@ pub fn temper(
     let variance = values().map(|ln| (ln - mean).powi(2)).sum::<f64>() / (count - 1.0);
     Ok(Tempered {
         ln_evidence: values().fold(f64::NEG_INFINITY, ln_add) - count.ln(),
-        // Past a scatter of 1, the best island is nearly the whole estimate, and the rest no help.
-        ln_evidence_error: (variance / (count / variance.max(1.0)).max(1.0)).sqrt(),
+        // One island's logarithm is too low by half its variance, which averaging removes only
+        // while the scatter is small.
+        ln_evidence_error: (variance / count).sqrt() + 0.5 * variance * (variance / count).min(1.0),
         sweeps: islands.iter().map(|island| island.sweeps).sum(),
         complete: islands.iter().all(|island| island.beta == 1.0),
         islands,
@@ -97,7 +110,7 @@ impl Island {
     fn advance(
         &mut self,
         problem: &Problem,
-        alone: &Alone,
+        proposals: &Proposals,
         mut rng: Stream,
         workspace: &mut Workspace,
     ) {
@@ -115,15 +128,17 @@ impl Island {
             self.beta + step
         };
 
-        // Proposals come from before the resampling, which is only a little wider and has no copies.
-        let archive = std::mem::take(&mut self.clusters);
+        let before = std::mem::take(&mut self.clusters);
         self.clusters = resample(&weights, size, rng.random())
             .into_iter()
-            .map(|i| archive[i].clone())
+            .map(|i| before[i].clone())
             .collect();
+        if self.beta > NEARLY && self.trail.len() < 512 {
+            self.trail.extend(before.iter().step_by(size / 24).cloned());
+        }
         let mut sweeper = Sweeper {
             problem,
-            proposals: &Proposals::new(problem, alone, &archive),
+            proposals,
             tunings: &self.tunings,
             beta: self.beta,
             jump: 0.2,

@@ -1,0 +1,193 @@
+import json
+from dataclasses import replace
+
+import mtfit_rs as mt
+import numpy as np
+import pytest
+from calibration import LEVELS, cluster_coverage, standard_errors
+from mtfit_rs import joint
+from paths import EVENTS
+from scipy.special import logsumexp
+from simulation import Network, cluster, draw_prior, radiation
+
+pytestmark = pytest.mark.filterwarnings("error")
+TRUTH = json.loads((EVENTS / "truth.json").read_text())
+
+
+def rows_of(block, rows):
+    arrays = {name: v[rows] for name, v in vars(block).items() if isinstance(v, np.ndarray)}
+    return replace(block, names=tuple(np.array(block.names)[rows]), **arrays)
+
+
+def loose_cluster(events=2):
+    """So loosely tied that plain Monte Carlo can give its posterior."""
+    return cluster("dc", events, 5, np.random.default_rng(5), error=0.6)[0]
+
+
+def plain_posterior(events, tensors, places=None, marginalise=False):
+    """ln Z and the weights of prior draws, of shape (n, events, 6)."""
+    own, relative = [], []
+    for j in range(len(places) if places else 1):
+        angles = {"azimuth": places.azimuth[j], "takeoff": places.takeoff[j]} if places else {}
+        moved = [[replace(block, **angles) for block in event.observations] for event in events]
+        alone = [mt.Event("", blocks[:1]) for blocks in moved]
+        own.append([mt.ln_likelihood(e, tensors[:, i]) for i, e in enumerate(alone)])
+        relative.append(joint.relative_ln_likelihood([mt.Event("", b) for b in moved], tensors))
+    ln_weights = np.log(places.weights / places.weights.sum())[:, None] if places else 0
+    if marginalise:
+        ln = logsumexp(own + ln_weights[:, None], axis=0).sum(axis=0)
+        ln += logsumexp(relative + ln_weights, axis=0)
+    else:
+        ln = logsumexp(np.sum(own, axis=1) + relative + ln_weights, axis=0)
+    return logsumexp(ln) - np.log(len(ln)), np.exp(ln - logsumexp(ln))
+
+
+def assert_is_plain(posts, tensors, ln_evidence, weights):
+    # A joint error comes from the scatter of only four runs, so it is given a floor.
+    error = np.hypot(max(posts[0].ln_evidence_error, 0.04), np.linalg.norm(weights))
+    assert posts[0].ln_evidence == pytest.approx(ln_evidence, abs=4 * error)
+    for post, own in zip(posts, tensors.transpose(1, 0, 2), strict=True):
+        deviation = np.sqrt(weights @ (own - weights @ own) ** 2)
+        limit = 4.5 * np.sqrt(weights @ weights + 1 / post.ess)
+        assert limit < 0.4 and (np.abs(post.mean - weights @ own) < limit * deviation).all()
+
+
+@pytest.fixture(scope="module")
+def prior_pairs():
+    return draw_prior("dc", 1_200_000, np.random.default_rng(0)).reshape(-1, 2, 6)
+
+
+def test_pairwise_is_mtfits_whatever_the_order_of_stations():
+    expected = json.loads((EVENTS / "pairwise.json").read_text())
+    tensors = np.stack([expected["event1"], expected["event2"]], axis=1)
+    rng = np.random.default_rng(0)
+    events = [
+        replace(e, observations=[rows_of(b, rng.permutation(len(b))) for b in e.observations])
+        for e in mt.read_events(EVENTS / "pair.csv")
+    ]
+    found = joint.relative_ln_likelihood(events, tensors, "pairwise")
+    np.testing.assert_allclose(found, expected["ln_likelihood"], rtol=0, atol=1e-10)
+
+    settings = {"relative_model": "pairwise", "minimum_intersections": 2}
+    blank = {"weights": np.ones(12), "ln_likelihood": np.zeros(12), "settings": settings}
+    posts = [mt.Posterior(samples=tensors[:, i], event=e, **blank) for i, e in enumerate(events)]
+    scale, deviation = joint.scale_factors(posts)
+    np.testing.assert_allclose(scale[:, 0, 1], expected["scale"], rtol=1e-10)
+    np.testing.assert_allclose(deviation[:, 0, 1], expected["scale_deviation"], rtol=1e-10)
+
+
+def test_the_network_term_is_the_weighted_least_squares_misfit():
+    rng = np.random.default_rng(1)
+    network, tensors = Network(11, rng), draw_prior("mt", 5, rng)
+    events, design, values = [], [], []
+    for index, tensor in enumerate(tensors):
+        blocks = []
+        for offset, phase in enumerate(("P", "SH", "SV")):
+            stations = rng.permutation(11)[:7]
+            block = rows_of(network.amplitudes(-tensors[0], 1.0, 0.1, phase), stations)
+            errors = rng.uniform(0.05, 0.5, 7)
+            blocks.append(replace(block, error=errors * block.measured))
+            modelled = np.abs(radiation(phase, block.azimuth, block.takeoff, tensor))
+            terms = np.eye(38)[index] + np.eye(38)[5 + 11 * offset + stations]
+            design.append(terms[:, 1:] / errors[:, None])
+            values.append(np.log(block.measured / modelled) / errors)
+        events.append(mt.Event(str(index), blocks))
+    design, values = np.vstack(design), np.hstack(values)
+    solution = np.linalg.lstsq(design, values, rcond=None)[0]
+    misfit = np.sum((design @ solution - values) ** 2)
+    assert joint.relative_ln_likelihood(events, tensors) == pytest.approx(-misfit / 2, rel=1e-10)
+
+    settings = {"relative_model": "network", "minimum_intersections": 2}
+    blank = {"weights": np.ones(1), "ln_likelihood": np.zeros(1), "settings": settings}
+    posts = [mt.Posterior(samples=tensors[[i]], event=e, **blank) for i, e in enumerate(events)]
+    scale, deviation = (values[0, 0, 1:] for values in joint.scale_factors(posts))
+    np.testing.assert_allclose(np.log(scale), solution[:4], atol=1e-9)
+    variances = np.diag(np.linalg.pinv(design.T @ design))[:4]
+    np.testing.assert_allclose(deviation / scale, np.sqrt(variances), rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"ess": 2000}, {"max_samples": 200_000}, {"max_time": 0.2}, {"chain_length": 40_000}],
+)
+def test_every_algorithm_gives_the_plain_posterior(prior_pairs, options):
+    events = loose_cluster()
+    posts = mt.invert_joint(events, "dc", seed=1, **options)
+    assert_is_plain(posts, prior_pairs, *plain_posterior(events, prior_pairs))
+
+
+@pytest.mark.parametrize("marginalise", [False, True])
+def test_location_samples_are_shared_or_averaged_apart(prior_pairs, marginalise):
+    events, rng = loose_cluster(), np.random.default_rng(2)
+    block = events[0].observations[0]
+    azimuth = (block.azimuth + rng.normal(0, 25, (3, 5))) % 360
+    takeoff = np.clip(block.takeoff + rng.normal(0, 15, (3, 5)), 0, 180)
+    places = mt.Locations(block.names, azimuth, takeoff, np.array([1.0, 2, 5]))
+    plain = plain_posterior(events, prior_pairs, places, marginalise)
+    for options in ({"ess": 2000}, {"max_samples": 100_000}):
+        posts = mt.invert_joint(
+            events, "dc", locations=places, marginalise=marginalise, seed=1, **options
+        )
+        assert_is_plain(posts, prior_pairs, *plain)
+
+
+def test_each_event_jumps_between_models_on_its_own(prior_pairs):
+    events, rng = loose_cluster(), np.random.default_rng(3)
+    is_dc = rng.random(prior_pairs.shape[:2]) < 0.3
+    full = draw_prior("mt", is_dc.size, rng).reshape(prior_pairs.shape)
+    tensors = np.where(is_dc[..., None], prior_pairs, full)
+    ln_evidence, weights = plain_posterior(events, tensors)
+    posts = mt.invert_joint(events, algorithm="transdmcmc", dc_prior=0.3, seed=1)
+    assert_is_plain(posts, tensors, ln_evidence, weights)
+    for post, expected in zip(posts, weights @ is_dc, strict=True):
+        error = np.hypot(post.p_dc_error, 0.5 * np.linalg.norm(weights))
+        assert post.p_dc == pytest.approx(expected, abs=4 * error)
+
+
+def test_the_cluster_of_twenty_converges_on_the_truth():
+    events, truth = mt.read_events(EVENTS / "cluster20.csv"), TRUTH["cluster20"]
+    posts = mt.invert_joint(events, "dc", seed=1)
+    assert [post.uid for post in posts] == [event.uid for event in events]
+    assert np.median(mt.convert.kagan_angle([p.mean for p in posts], truth["tensors"])) < 2
+    moments = [post.relative_moment.median for post in posts]
+    np.testing.assert_allclose(moments, np.array(truth["scales"]) / truth["scales"][0], rtol=0.15)
+
+
+def test_intervals_are_calibrated():
+    found = cluster_coverage(40, events=3, ess=100)
+    assert (np.abs(found - LEVELS) < 3.5 * standard_errors(40)).all()
+
+
+def test_samples_carry_the_joint_likelihood_and_a_seed_gives_one_result():
+    events = loose_cluster(3)
+    one, two = (
+        mt.invert_joint(events, relative_model="pairwise", seed=4, threads=n) for n in (1, 2)
+    )
+    tensors = np.stack([post.samples for post in one], axis=1)
+    np.testing.assert_array_equal(tensors, np.stack([post.samples for post in two], axis=1))
+    expected = joint.relative_ln_likelihood(events, tensors, "pairwise")
+    for index, event in enumerate(events):
+        expected += mt.ln_likelihood(mt.Event("", event.observations[:1]), tensors[:, index])
+    np.testing.assert_allclose(one[2].ln_likelihood, expected, atol=1e-3)
+
+
+def test_without_relative_amplitudes_events_are_independent():
+    events = [mt.Event(e.uid, e.observations[:1]) for e in loose_cluster()]
+    first, second = mt.invert_joint([events[0]] * 2, relative_model=None, seed=1)
+    assert first.relative_moment is None and len(first.samples) == len(second.samples)
+    correlation = np.corrcoef(first.ln_likelihood, second.ln_likelihood)[0, 1]
+    assert abs(correlation) < 4 / len(first.samples) ** 0.5
+
+
+def test_events_that_nothing_ties_are_named():
+    events = loose_cluster(3)
+    polarities, amplitudes = events[2].observations
+    elsewhere = replace(amplitudes, names=tuple("VWXYZ"))
+    events[2] = mt.Event("apart", [polarities, elsewhere])
+    with pytest.warns(mt.InputWarning, match="apart"):
+        posts = mt.invert_joint(events, "dc", seed=1)
+    assert posts[1].relative_moment and posts[2].relative_moment is None
+    with pytest.warns(mt.InputWarning), pytest.raises(mt.InputError, match="no two events"):
+        mt.invert_joint(events, "dc", minimum_intersections=6)
+    with pytest.raises(mt.InputError, match="at least two"):
+        mt.invert_joint(events[:1])
