@@ -11,7 +11,7 @@ SAMPLERS = {
     "adaptive": {},
     "iterate": {"max_samples": 1_000_000, "max_stored": 20_000},
     "time": {"max_time": 0.03, "max_stored": 20_000},
-    "mcmc": {},
+    "mcmc": {"chain_length": 10_000},
     "transdmcmc": {"chain_length": 20_000},
 }
 

@@ -70,8 +70,8 @@ def invert(
     ess
         The effective samples that "adaptive" must reach (2,000).
     chain_length, learning_length, acceptance_window
-        Steps kept (10,000; 100,000 for "transdmcmc"), steps discarded while tuning (5,000), and
-        steps between two adjustments (500). Each is a total over the chains.
+        Steps kept (100,000), steps discarded while tuning (5,000), and steps between two
+        adjustments (500). Each is a total over the chains.
     acceptance
         The window that the acceptance rate is tuned to: (0.3, 0.5); (0.05, 0.2) for "transdmcmc".
     initial_samples

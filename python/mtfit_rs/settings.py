@@ -22,7 +22,7 @@ DEFAULTS: dict[str, dict[str, Any]] = {
     "adaptive": {"ess": 2000.0, "max_samples": None, "max_time": None, "initial_samples": None},
     "iterate": {"max_samples": 6_000_000},
     "time": {"max_time": 600.0},
-    "mcmc": {"chain_length": 10_000, "acceptance": (0.3, 0.5), **_CHAIN_DEFAULTS},
+    "mcmc": {"chain_length": 100_000, "acceptance": (0.3, 0.5), **_CHAIN_DEFAULTS},
     "transdmcmc": {
         "chain_length": 100_000,
         "acceptance": (0.05, 0.2),
@@ -116,7 +116,8 @@ class Settings:
         chosen = {name: v if given[name] is None else given[name] for name, v in defaults.items()}
         # A trans-dimensional run holds the double couple already.
         model = "mt" if (self.algorithm, self.model) == ("transdmcmc", "dc") else self.model
-        return replace(self, **(unused | {"poisson": None, "model": model} | chosen))
+        unused |= {"poisson": None, "model": model}
+        return replace(self, **(unused | chosen))
 
     def recorded(self) -> dict[str, Any]:
         """What a result keeps: JSON values, without the threads, which do not change it."""

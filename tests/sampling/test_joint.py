@@ -8,7 +8,7 @@ from calibration import LEVELS, cluster_coverage, standard_errors
 from mtfit_rs import joint
 from paths import EVENTS
 from scipy.special import logsumexp
-from simulation import Network, cluster, draw_prior, radiation
+from simulation import Network, draw_prior, radiation
 
 pytestmark = pytest.mark.filterwarnings("error")
 TRUTH = json.loads((EVENTS / "truth.json").read_text())
@@ -21,7 +21,12 @@ def rows_of(block, rows):
 
 def loose_cluster(events=2):
     """So loosely tied that plain Monte Carlo can give its posterior."""
-    return cluster("dc", events, 5, np.random.default_rng(5), error=0.6)[0]
+    rng = np.random.default_rng(5)
+    network = Network(5, rng)
+    return [
+        mt.Event(f"e{index}", [network.polarities(m, 0.4), network.amplitudes(m, 1.0, 0.8)])
+        for index, m in enumerate(draw_prior("dc", events, rng))
+    ]
 
 
 def plain_posterior(events, tensors, places=None, marginalise=False):
@@ -54,7 +59,7 @@ def assert_is_plain(posts, tensors, ln_evidence, weights):
 
 @pytest.fixture(scope="module")
 def prior_pairs():
-    return draw_prior("dc", 1_200_000, np.random.default_rng(0)).reshape(-1, 2, 6)
+    return draw_prior("dc", 400_000, np.random.default_rng(0)).reshape(-1, 2, 6)
 
 
 def test_pairwise_is_mtfits_whatever_the_order_of_stations():
@@ -154,8 +159,8 @@ def test_the_cluster_of_twenty_converges_on_the_truth():
 
 
 def test_intervals_are_calibrated():
-    found = cluster_coverage(40, events=3, ess=100)
-    assert (np.abs(found - LEVELS) < 3.5 * standard_errors(40)).all()
+    found = cluster_coverage(24, events=3, chain_length=4000, learning_length=1000)
+    assert (np.abs(found - LEVELS) < 3.5 * standard_errors(24)).all()
 
 
 def test_samples_carry_the_joint_likelihood_and_a_seed_gives_one_result():

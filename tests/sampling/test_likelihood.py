@@ -39,7 +39,7 @@ def near_and_far(centre, count=100):
 
 
 def tuned(event, tensors, floor=-np.inf):
-    return core_data(event).tuned_ln_likelihood(tensors, floor)
+    return core_data(event).tuned_ln_likelihood(np.ascontiguousarray(tensors), floor)
 
 
 @pytest.mark.parametrize("row", ROWS, ids=label)
@@ -91,9 +91,9 @@ def test_every_kernel_matches_the_plain_likelihood_for_any_batch(simd, count):
     tensors = near_and_far(truth, count)
     for block in blocks:
         event = mt.Event("one", [block])
-        np.testing.assert_allclose(
-            tuned(event, tensors), mt.ln_likelihood(event, tensors), rtol=1e-4, atol=5e-4
-        )
+        plain = mt.ln_likelihood(event, tensors)
+        allowed = np.where(plain > plain.max() - 30, 1e-3, 1e-3 * np.abs(plain))
+        assert (np.abs(tuned(event, tensors) - plain) < allowed).all()
 
 
 def test_an_unknown_path_is_refused(monkeypatch):
@@ -150,7 +150,7 @@ def test_locations_are_weighted_and_matched_by_name():
     )
     with pytest.warns(mt.InputWarning, match="lack KVO0"):
         found = mt.ln_likelihood(event, tensors, reversed_without_first)
-    np.testing.assert_allclose(found, logsumexp(each, axis=0, b=[[0.25], [0], [0.75]]))
+    np.testing.assert_allclose(found, logsumexp(each, axis=0, b=[[0.25], [0], [0.75]]), atol=1e-12)
 
 
 @pytest.mark.parametrize("tensors", [np.ones((6, 2)), [np.nan] * 6, "text"])

@@ -38,8 +38,8 @@ def test_plane_errors_belong_to_their_own_planes():
     first, _ = convert.to_planes(THRUST)
     strike, dip = np.radians(first[:2])
     normal = [-np.sin(dip) * np.sin(strike), np.sin(dip) * np.cos(strike), -np.cos(dip)]
-    summary = posterior(turned(THRUST, np.outer([-10, 10] * 50, normal))).summary()
-    assert summary.plane_errors == pytest.approx([0, 10], abs=0.01)
+    summary = posterior(turned(THRUST, np.outer(np.linspace(-10, 10, 2000), normal))).summary()
+    assert summary.plane_errors == pytest.approx([0, 10 / 3**0.5], abs=0.01)
 
 
 def test_separate_modes_have_their_weights_and_the_likeliest_is_central():

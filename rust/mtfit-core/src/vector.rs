@@ -46,7 +46,7 @@ pub fn principal_axes<const K: usize>(offsets: impl Iterator<Item = (Six, f64)>)
     }
     from_fn(|_| {
         let widest = (0..6).fold(0, |best, i| {
-            if scatter[i][i] > scatter[best][best] {
+            if dot(&scatter[i], &scatter[i]) > dot(&scatter[best], &scatter[best]) {
                 i
             } else {
                 best

@@ -148,7 +148,12 @@ pub fn sample(
             recombine::sample(problem, &alone, limit, max_stored, seeds.random(), control)
         }
         method => {
-            let tempered = tempering::temper(problem, &alone, seeds.random(), control)?;
+            // Whoever asks for more effective samples also gets a better evidence.
+            let sweeps = match &method {
+                Method::Adaptive(options) => ((options.ess / 100.0) as usize).clamp(5, 200),
+                _ => 5,
+            };
+            let tempered = tempering::temper(problem, &alone, sweeps, seeds.random(), control)?;
             chains::sample(
                 problem,
                 &alone,

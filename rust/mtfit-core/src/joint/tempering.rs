@@ -17,7 +17,9 @@ use crate::samplers::{Control, Failure, Stream, random_stream, resample};
 use crate::special::{largest, ln_add};
 
 const ISLANDS: usize = 4;
-const SWEEPS: usize = 5;
+/// The clusters lag behind the tempering, and ln Z comes out too low by up to about this share of
+/// what the relative term teaches, over the sweeps of a stage.
+const LAG: f64 = 0.15;
 /// From this β on, the clusters are near the posterior but still visit its lesser modes.
 const NEARLY: f64 = 0.15;
 const MOST_STAGES: u64 = 2000;
@@ -45,6 +47,7 @@ pub struct Tempered {
 pub fn temper(
     problem: &Problem,
     alone: &Alone,
+    sweeps: usize,
     seed: u64,
     control: &Control,
 ) -> Result<Tempered, Failure> {
@@ -52,7 +55,7 @@ pub fn temper(
     let size = ((5e5 / problem.sweep_cost()) as usize)
         .clamp(48, 512)
         .next_multiple_of(16);
-    let time = (size * SWEEPS) as f64 * 1.5 * problem.sweep_cost();
+    let time = (size * sweeps) as f64 * 1.5 * problem.sweep_cost();
     let mut islands = control.map(ISLANDS, time, |island, workspace| {
         let clusters = alone.draw(
             problem,
@@ -85,7 +88,7 @@ pub fn temper(
                     (1..ISLANDS).flat_map(|step| &islands[(number + step) % ISLANDS].clusters);
                 let archive = others.step_by((size / 128).max(1)).cloned().collect();
                 let proposals = Proposals::new(&problem.models, archive, &alone.mixtures, 0.1);
-                island.advance(problem, &proposals, rng, workspace);
+                island.advance(problem, &proposals, sweeps, rng, workspace);
             }
             island
         })?;
@@ -95,11 +98,16 @@ pub fn temper(
     });
     let mean = values().sum::<f64>() / count;
     let variance = values().map(|ln| (ln - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    let ends = islands
+        .iter()
+        .flat_map(|island| &island.clusters)
+        .map(Cluster::ln_relative);
+    let taught = (ends.sum::<f64>() / (count * size as f64) - mean).max(0.0);
     Ok(Tempered {
         ln_evidence: values().fold(f64::NEG_INFINITY, ln_add) - count.ln(),
-        // One island's logarithm is too low by half its variance, which averaging removes only
-        // while the scatter is small.
-        ln_evidence_error: (variance / count).sqrt() + 0.5 * variance * (variance / count).min(1.0),
+        ln_evidence_error: (variance / count)
+            .sqrt()
+            .hypot(LAG * taught / sweeps as f64),
         sweeps: islands.iter().map(|island| island.sweeps).sum(),
         complete: islands.iter().all(|island| island.beta == 1.0),
         islands,
@@ -111,6 +119,7 @@ impl Island {
         &mut self,
         problem: &Problem,
         proposals: &Proposals,
+        sweeps: usize,
         mut rng: Stream,
         workspace: &mut Workspace,
     ) {
@@ -147,9 +156,9 @@ impl Island {
             tally: Tally::new(problem.events.len()),
         };
         let mut caches = problem.couple(&mut self.clusters);
-        (0..SWEEPS).for_each(|_| sweeper.sweep(&mut self.clusters, &mut caches));
+        (0..sweeps).for_each(|_| sweeper.sweep(&mut self.clusters, &mut caches));
         let tally = sweeper.tally;
         self.tunings.adjust(&tally, 0.35, 0.4);
-        self.sweeps += (size * SWEEPS) as u64;
+        self.sweeps += (size * sweeps) as u64;
     }
 }

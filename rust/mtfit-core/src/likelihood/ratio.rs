@@ -12,11 +12,13 @@ use fearless_simd::prelude::*;
 
 use super::table::{Kernel, Table};
 use super::{PlainTerm, Term};
+use crate::Six;
 use crate::radiation::{Phase, Ray};
 use crate::simd::Vector;
+use crate::simd::lanes::coarse;
 use crate::simd::math::{self, exp_negative, polynomial, splat};
 use crate::special::{LN_ROOT_TAU, largest};
-use crate::vector::{dot, scaled, single};
+use crate::vector::{dot, single};
 
 /// A smaller fractional error counts as this one.
 const SMALLEST_ERROR: f64 = 1e-6;
@@ -81,8 +83,8 @@ impl Term for Ratio {
         table.constant += (ex * ey / self.ratio).ln() - LN_ROOT_TAU;
         table.ceiling += self.ceiling;
         table.push(Row {
-            numerator: single(&x),
-            denominator: single(&scaled(&y, self.ratio)),
+            amplitudes: [x, y].map(Coefficients::new),
+            ratio: self.ratio.clamp(1e-15, 1e15) as f32,
             variances: single(&[ex * ex, ey * ey]),
             error_ratios: single(&[ex / ey, ey / ex]),
         });
@@ -93,10 +95,35 @@ impl Term for Ratio {
     }
 }
 
+/// Near a nodal plane an amplitude is a small difference of large terms, and a ratio magnifies what
+/// single precision loses there. In two parts it is good to 1e-10.
+struct Coefficients {
+    whole: [f32; 6],
+    coarse: [f32; 6],
+    fine: [f32; 6],
+}
+
+impl Coefficients {
+    fn new(exact: Six) -> Self {
+        let fine = exact.map(|c| (c - f64::from(coarse(c))) as f32);
+        Self {
+            whole: single(&exact),
+            coarse: exact.map(coarse),
+            fine,
+        }
+    }
+
+    #[inline(always)]
+    fn times<S: Simd>(&self, coarse: &[Vector<S>; 6], fine: &[Vector<S>; 6]) -> Vector<S> {
+        math::dot(&self.coarse, coarse)
+            + (math::dot(&self.fine, coarse) + math::dot(&self.whole, fine))
+    }
+}
+
 struct Row {
-    numerator: [f32; 6],
-    /// Times the observed ratio.
-    denominator: [f32; 6],
+    /// Numerator first.
+    amplitudes: [Coefficients; 2],
+    ratio: f32,
     variances: [f32; 2],
     /// eₓ/e_y and its inverse.
     error_ratios: [f32; 2],
@@ -124,11 +151,30 @@ fn folded_mean<S: Simd>(z: Vector<S>) -> Vector<S> {
 impl Kernel for Row {
     const RUN: usize = 1;
     const COST: usize = 75;
+    const DELICATE: bool = true;
 
     #[inline(always)]
     fn evaluate<S: Simd>(&self, m: &[Vector<S>; 6], exponent: &mut Vector<S>) -> Vector<S> {
-        let modelled = math::dot(&self.numerator, m).abs().max(1e-20);
-        let w = (math::dot(&self.denominator, m).abs() / modelled)
+        let [x, y] = &self.amplitudes;
+        self.density(math::dot(&x.whole, m), math::dot(&y.whole, m), exponent)
+    }
+
+    #[inline(always)]
+    fn evaluate_finely<S: Simd>(
+        &self,
+        coarse: &[Vector<S>; 6],
+        fine: &[Vector<S>; 6],
+        exponent: &mut Vector<S>,
+    ) -> Vector<S> {
+        let [x, y] = &self.amplitudes;
+        self.density(x.times(coarse, fine), y.times(coarse, fine), exponent)
+    }
+}
+
+impl Row {
+    #[inline(always)]
+    fn density<S: Simd>(&self, x: Vector<S>, y: Vector<S>, exponent: &mut Vector<S>) -> Vector<S> {
+        let w = (y.abs() * self.ratio / x.abs().max(1e-20))
             .max(1e-10)
             .min(1e10);
         let d = (w * w).mul_add(self.variances[1], self.variances[0]);

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
-use crate::simd::lanes::Lanes;
+use crate::simd::lanes::{COARSE, Lanes};
 use crate::simd::math::{Product, dot_from, splat};
 use crate::simd::{Vector, WIDTH};
 
@@ -17,6 +17,20 @@ pub trait Kernel: Send + Sync + 'static {
 
     /// Return the factor, and add the exponent to the sum.
     fn evaluate<S: Simd>(&self, m: &[Vector<S>; 6], exponent: &mut Vector<S>) -> Vector<S>;
+
+    /// Whether `evaluate_finely` is to be called for tensors that came in double precision.
+    const DELICATE: bool = false;
+
+    /// The same for the tensors `coarse + fine`.
+    #[inline(always)]
+    fn evaluate_finely<S: Simd>(
+        &self,
+        coarse: &[Vector<S>; 6],
+        _fine: &[Vector<S>; 6],
+        exponent: &mut Vector<S>,
+    ) -> Vector<S> {
+        self.evaluate(coarse, exponent)
+    }
 }
 
 trait Rows: Any + Send + Sync {
@@ -25,14 +39,30 @@ trait Rows: Any + Send + Sync {
 
 impl<K: Kernel> Rows for Vec<K> {
     fn add_to(&self, level: Level, lanes: &Lanes, ln: &mut [[f32; WIDTH]]) {
-        dispatch!(level, simd => fold(simd, self, lanes, ln));
+        if K::DELICATE && !lanes.fine().is_empty() {
+            dispatch!(level, simd => fold::<_, K, true>(simd, self, lanes, ln));
+        } else {
+            dispatch!(level, simd => fold::<_, K, false>(simd, self, lanes, ln));
+        }
     }
 }
 
 #[inline(always)]
-fn fold<S: Simd, K: Kernel>(simd: S, rows: &[K], lanes: &Lanes, ln: &mut [[f32; WIDTH]]) {
-    for (block, ln) in lanes.blocks().iter().zip(ln) {
-        let m = block.load(simd);
+fn fold<S: Simd, K: Kernel, const FINELY: bool>(
+    simd: S,
+    rows: &[K],
+    lanes: &Lanes,
+    ln: &mut [[f32; WIDTH]],
+) {
+    for (index, (block, ln)) in lanes.blocks().iter().zip(ln).enumerate() {
+        let mut m = block.load(simd);
+        let mut fine = m;
+        if FINELY {
+            fine = lanes.fine()[index].load(simd);
+            for component in &mut m {
+                *component = (*component + COARSE) - COARSE;
+            }
+        }
         let mut total = f32x16::load_array(simd, *ln);
         let mut product = Product::one(simd);
         // Summing in two stages keeps the rounding small when there are hundreds of rows.
@@ -41,7 +71,11 @@ fn fold<S: Simd, K: Kernel>(simd: S, rows: &[K], lanes: &Lanes, ln: &mut [[f32; 
             for run in stage.chunks(K::RUN) {
                 let mut factor = splat(simd, 1.0);
                 for row in run {
-                    factor *= row.evaluate(&m, &mut exponent);
+                    factor *= if FINELY {
+                        row.evaluate_finely(&m, &fine, &mut exponent)
+                    } else {
+                        row.evaluate(&m, &mut exponent)
+                    };
                 }
                 product.multiply(factor);
             }
@@ -75,11 +109,13 @@ pub struct Table {
     pub(super) ceiling: f64,
     pub(super) screens: Vec<Screen>,
     pub(super) cost: usize,
+    pub(super) delicate: bool,
 }
 
 impl Table {
     pub fn push<K: Kernel>(&mut self, row: K) {
         self.cost += K::COST;
+        self.delicate |= K::DELICATE;
         for rows in &mut self.rows {
             if let Some(rows) = (rows.as_mut() as &mut dyn Any).downcast_mut::<Vec<K>>() {
                 return rows.push(row);

@@ -29,6 +29,7 @@ pub struct Tuned {
     ceiling: f64,
     cost: usize,
     hides_modes: bool,
+    delicate: bool,
     extra: Option<Extra>,
     /// For each location, its group and its place in that.
     places: Vec<(usize, usize)>,
@@ -83,7 +84,7 @@ struct Pass<'a> {
 
 impl Tuned {
     pub fn new(data: &Data, path: Path, extra: Option<Extra>) -> Self {
-        let (mut ceiling, mut cost) = (0.0, 0);
+        let (mut ceiling, mut cost, mut delicate) = (0.0, 0, false);
         let mut leaves = Vec::with_capacity(data.locations.len());
         for (index, location) in data.locations.iter().enumerate() {
             let mut table = Table::default();
@@ -91,7 +92,7 @@ impl Tuned {
                 let ray = location.ray(observation.station, observation.ray);
                 observation.term.tabulate(&ray, &mut table);
             }
-            (ceiling, cost) = (table.ceiling, cost + table.cost + 20);
+            (ceiling, cost, delicate) = (table.ceiling, cost + table.cost + 20, table.delicate);
             leaves.push(Node {
                 screens: std::mem::take(&mut table.screens),
                 ln_weight: (location.weight.ln() as f32).max(NOTHING),
@@ -112,6 +113,7 @@ impl Tuned {
             }
         }
         Self {
+            delicate,
             places,
             root,
             level: path.level,
@@ -140,6 +142,11 @@ impl Tuned {
         } else {
             self.ceiling
         }
+    }
+
+    /// Whether tensors that were drawn in single precision are worth evaluating again from double.
+    pub fn is_delicate(&self) -> bool {
+        self.delicate && self.extra.is_none()
     }
 
     pub fn hides_modes(&self) -> bool {

@@ -125,6 +125,13 @@ fn run_task(
         likelihood.evaluate(floor, workspace);
         let lowest = floor.max(Tuned::LOWEST) as f32;
         dispatch!(likelihood.level(), simd => above(simd, lowest, workspace, &mut survivors));
+        if likelihood.is_delicate() {
+            let tensor = |&index: &u32| workspace.lanes.get(index as usize).map(f64::from);
+            let tensors: Vec<_> = survivors.as_slice().iter().map(tensor).collect();
+            workspace.lanes.assign(tensors.into_iter());
+            likelihood.evaluate(floor, workspace);
+            dispatch!(likelihood.level(), simd => above(simd, lowest, workspace, &mut survivors));
+        }
         for &index in survivors.as_slice() {
             let ln = workspace.ln_likelihood()[index as usize];
             let tensor = || workspace.lanes.get(index as usize);

@@ -34,7 +34,17 @@ impl Block {
 #[derive(Clone, Default)]
 pub struct Lanes {
     blocks: Vec<Block>,
+    /// What `coarse` leaves of each double-precision tensor. Empty for single-precision ones.
+    fine: Vec<Block>,
     len: usize,
+}
+
+/// Adding this and taking it away again rounds a number below 1 to a multiple of 2⁻¹¹. Products of
+/// two such numbers, and their sums, are exact in single precision.
+pub const COARSE: f32 = 6144.0;
+
+pub fn coarse(value: f64) -> f32 {
+    (value as f32 + COARSE) - COARSE
 }
 
 impl Lanes {
@@ -48,6 +58,7 @@ impl Lanes {
 
     pub fn resize(&mut self, len: usize) {
         self.len = len;
+        self.fine.clear();
         if self.blocks.len() * WIDTH < len {
             self.blocks.resize(len.div_ceil(WIDTH), Block::default());
         }
@@ -57,28 +68,29 @@ impl Lanes {
         &self.blocks[..self.len.div_ceil(WIDTH)]
     }
 
+    pub fn fine(&self) -> &[Block] {
+        &self.fine
+    }
+
     pub fn blocks_mut(&mut self) -> &mut [Block] {
         &mut self.blocks[..self.len.div_ceil(WIDTH)]
     }
 
     #[inline]
     pub fn get(&self, index: usize) -> [f32; 6] {
-        let block = &self.blocks[index / WIDTH];
-        std::array::from_fn(|component| block.0[component][index % WIDTH])
-    }
-
-    #[inline]
-    pub fn set(&mut self, index: usize, tensor: [f32; 6]) {
-        let block = &mut self.blocks[index / WIDTH];
-        for (row, value) in block.0.iter_mut().zip(tensor) {
-            row[index % WIDTH] = value;
-        }
+        get(&self.blocks, index)
     }
 
     pub fn assign(&mut self, tensors: impl ExactSizeIterator<Item = Six>) {
         self.resize(tensors.len());
+        self.fine.resize(self.len.div_ceil(WIDTH), Block::default());
         for (index, tensor) in tensors.enumerate() {
-            self.set(index, tensor.map(|value| value as f32));
+            set(&mut self.blocks, index, tensor.map(|value| value as f32));
+            set(
+                &mut self.fine,
+                index,
+                tensor.map(|value| (value - f64::from(coarse(value))) as f32),
+            );
         }
     }
 
@@ -86,7 +98,13 @@ impl Lanes {
     pub fn gather(&mut self, source: &Self, indices: &[u32]) {
         self.resize(indices.len());
         for (index, &from) in indices.iter().enumerate() {
-            self.set(index, source.get(from as usize));
+            set(&mut self.blocks, index, source.get(from as usize));
+        }
+        if !source.fine.is_empty() {
+            self.fine.resize(self.len.div_ceil(WIDTH), Block::default());
+            for (index, &from) in indices.iter().enumerate() {
+                set(&mut self.fine, index, get(&source.fine, from as usize));
+            }
         }
     }
 
@@ -94,6 +112,19 @@ impl Lanes {
         (0..self.len)
             .map(|index| self.get(index).map(f64::from))
             .collect()
+    }
+}
+
+#[inline]
+fn get(blocks: &[Block], index: usize) -> [f32; 6] {
+    let block = &blocks[index / WIDTH];
+    std::array::from_fn(|component| block.0[component][index % WIDTH])
+}
+
+#[inline]
+fn set(blocks: &mut [Block], index: usize, tensor: [f32; 6]) {
+    for (row, value) in blocks[index / WIDTH].0.iter_mut().zip(tensor) {
+        row[index % WIDTH] = value;
     }
 }
 

@@ -7,7 +7,7 @@
 use super::mixture::{Component, Square};
 use super::{Mixture, Particle};
 use crate::Six;
-use crate::models::SourceModel;
+use crate::models::{Coordinates, SourceModel};
 use crate::samplers::{effective_size, resample};
 use crate::vector::{distance_squared, dot, plus, principal_axes, scaled};
 
@@ -21,6 +21,8 @@ const EVEN_SHARE: f64 = 0.1;
 struct Member<'a> {
     particle: &'a Particle,
     weight: f64,
+    /// In the chart of the cluster that was last fitted.
+    coordinates: Coordinates,
 }
 
 /// The components for some particles, and Σ weight × ln density under them, less the penalty.
@@ -38,6 +40,7 @@ pub fn fit(model: &dyn SourceModel, particles: &[Particle], weights: &[f64]) -> 
         .map(|copies| Member {
             particle: &particles[copies[0]],
             weight: copies.len() as f64,
+            coordinates: [0.0; 5],
         })
         .collect();
     let scale = effective_size(members.iter().map(|member| member.weight)) / chosen.len() as f64;
@@ -67,7 +70,11 @@ fn fit_tree(model: &dyn SourceModel, members: &mut [Member], depth: usize) -> Fi
     if depth == 0 || (members.len() < 3 * fewest && whole.score.is_finite()) {
         return whole;
     }
-    let middle = split(members);
+    let sheets = whole
+        .components
+        .first()
+        .and_then(|one| split_sheets(one, model.dimension(), members));
+    let middle = sheets.unwrap_or_else(|| split(members));
     if middle == 0 || middle == members.len() {
         return whole;
     }
@@ -85,6 +92,61 @@ fn fit_tree(model: &dyn SourceModel, members: &mut [Member], depth: usize) -> Fi
     }
 }
 
+/// Put the chosen members first, and count them.
+fn partition(members: &mut [Member], chosen: impl Fn(&Member) -> bool) -> usize {
+    let mut middle = 0;
+    for index in 0..members.len() {
+        let is_chosen = chosen(&members[index]);
+        members.swap(index, middle);
+        middle += usize::from(is_chosen);
+    }
+    middle
+}
+
+/// A station near a nodal plane parts a lump into two sheets across its shortest axis, where
+/// two-means never looks. They show as the direction of least Gaussian fourth moments (Cardoso, 1989).
+fn split_sheets(lump: &Component, dimension: usize, members: &mut [Member]) -> Option<usize> {
+    // Halving explains 0.64 of a Gaussian's variance, and 0.75 of a uniform's.
+    const PARTED: f64 = 0.8;
+    let standardised = |member: &Member| {
+        let [a, b, c, d, e] = lump.standardised(&member.coordinates);
+        [a, b, c, d, e, 0.0]
+    };
+    let total = total_weight(members);
+    let all: Vec<_> = members
+        .iter()
+        .map(|member| (standardised(member), member.weight / total))
+        .collect();
+    let gaussian =
+        all.iter().map(|(z, w)| w * dot(z, z)).sum::<f64>() * (1.0 + 2.0 / dimension as f64);
+    let axes: [_; 2] = principal_axes(all.iter().map(|(z, w)| (*z, w * (dot(z, z) - gaussian))));
+    let parting = |axis: Six| {
+        let along: Vec<_> = all.iter().map(|(z, w)| (dot(&axis, z), *w)).collect();
+        let (mut cut, mut explained) = (0.0, 0.0);
+        for _ in 0..3 {
+            let below = along
+                .iter()
+                .map(|&(x, w)| if x < cut { [w, w * x] } else { [0.0; 2] });
+            let [share, sum] = below.fold([0.0; 2], |total, part| plus(&total, 1.0, &part));
+            cut = 0.5 * (sum / share - sum / (1.0 - share));
+            explained = sum * sum / (share * (1.0 - share));
+        }
+        (
+            explained / along.iter().map(|(x, w)| w * x * x).sum::<f64>(),
+            axis,
+            cut,
+        )
+    };
+    let parted = axes
+        .map(parting)
+        .into_iter()
+        .filter(|(explained, ..)| *explained > PARTED);
+    let (_, axis, cut) = parted.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(partition(members, |member| {
+        dot(&axis, &standardised(member)) < cut
+    }))
+}
+
 /// Put one of two clusters first, and say where the other starts.
 fn split(members: &mut [Member]) -> usize {
     // Start from a cut across the longest axis.
@@ -96,12 +158,9 @@ fn split(members: &mut [Member]) -> usize {
     let (mut through, mut middle) = (mean, 0);
     for _ in 0..3 {
         let cut = dot(&normal, &through);
-        middle = 0;
-        for index in 0..members.len() {
-            let before = dot(&normal, &members[index].particle.tensor) < cut;
-            members.swap(index, middle);
-            middle += usize::from(before);
-        }
+        middle = partition(members, |member| {
+            dot(&normal, &member.particle.tensor) < cut
+        });
         if middle == 0 || middle == members.len() {
             break;
         }
@@ -115,7 +174,7 @@ fn split(members: &mut [Member]) -> usize {
     middle
 }
 
-fn fit_one(model: &dyn SourceModel, members: &[Member]) -> Fitted {
+fn fit_one(model: &dyn SourceModel, members: &mut [Member]) -> Fitted {
     let (dimension, weight, mean) = (
         model.dimension(),
         total_weight(members),
@@ -132,7 +191,7 @@ fn fit_one(model: &dyn SourceModel, members: &[Member]) -> Fitted {
 
     let (mut centre, mut moments): (_, Square) = Default::default();
     let mut ln_prior = 0.0;
-    for member in members {
+    for member in members.iter_mut() {
         let Some((x, prior)) = model.chart(&anchor, &member.particle.point) else {
             return Fitted {
                 components: Vec::new(),
@@ -140,6 +199,7 @@ fn fit_one(model: &dyn SourceModel, members: &[Member]) -> Fitted {
             };
         };
         let share = member.weight / weight;
+        member.coordinates = x;
         centre = plus(&centre, share, &x);
         for (row, along) in moments.iter_mut().zip(x) {
             *row = plus(row, share * along, &x);

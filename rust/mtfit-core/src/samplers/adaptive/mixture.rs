@@ -76,6 +76,12 @@ impl Component {
         })
     }
 
+    /// Chart coordinates in units of the component's own spread.
+    pub fn standardised(&self, x: &Coordinates) -> Coordinates {
+        let offset = plus(x, -1.0, &self.centre);
+        self.inverse_root.map(|row| dot(&row, &offset))
+    }
+
     pub fn ln_peak(&self) -> f64 {
         self.peak.ln()
     }
@@ -103,8 +109,7 @@ impl Component {
         let Some((x, prior)) = model.chart(&self.anchor, point) else {
             return 0.0;
         };
-        let offset = plus(&x, -1.0, &self.centre);
-        let z = self.inverse_root.map(|row| dot(&row, &offset));
+        let z = self.standardised(&x);
         let spread = dot(&z, &z) / freedom(dimension) as f64;
         let (narrow, wide) = (
             1.0 / (1.0 + spread),

@@ -41,9 +41,9 @@ pub struct Options {
 }
 
 impl Options {
-    /// By default as many as divide the length evenly and have 200 steps each.
+    /// By default as many as divide the length evenly and have 1,000 steps each.
     pub fn chain_count(&self) -> usize {
-        let divides = |&n: &u64| self.length.is_multiple_of(n) && self.length >= 200 * n;
+        let divides = |&n: &u64| self.length.is_multiple_of(n) && self.length >= 1000 * n;
         let usual = [20, 16, 10, 8, 5].into_iter().find(divides).unwrap_or(4);
         self.chains.unwrap_or(usual as usize)
     }
@@ -128,7 +128,6 @@ pub fn sample(
     for (model, prior) in models {
         let (pilot_draws, seed) = (options.pilot_draws, seeds.random());
         let start = adaptive::Options {
-            ess: 1000.0,
             pilot_draws,
             seed,
             ..Default::default()
@@ -141,11 +140,15 @@ pub fn sample(
             .map(|index| found.particles[index])
             .collect();
         let ln_evidence = found.evidence.ln_mean();
+        let mut mixture = found.mixture.clone();
+        if found.evidence.ess() < 0.7 * found.evidence.draws as f64 {
+            mixture.blend(adaptive::fit(model, &found.particles, &found.weights), 0.6);
+        }
         spaces.push(Space {
             model,
             ln_prior: prior.ln(),
             ln_evidence,
-            mixture: found.mixture.clone(),
+            mixture,
             archive,
         });
         explored.push(found);

@@ -132,6 +132,6 @@ pub fn learn(
 fn global_share(target: f64, global_rate: f64) -> f64 {
     (0.7 * target / global_rate)
         .min(0.7 * (1.0 - target) / (1.0 - global_rate))
-        .min(0.6)
+        .min(0.7)
         .min(0.15 + 2.0 * global_rate)
 }
