@@ -1,6 +1,8 @@
 """Properties of the readers and writers of MTfit's formats, and their limits."""
 
 import pickle
+import struct
+import tracemalloc
 from dataclasses import replace
 from functools import cache
 
@@ -11,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mtfit_rs import io, limits
 from mtfit_rs.io import scatangle
+from mtfit_rs.io.record import Layout, to_record
 from paths import DATA, EVENTS, MTFIT_FILES
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::mtfit_rs.InputWarning")
@@ -164,3 +167,31 @@ def test_results_of_format_version_1_open_for_good(name):
     if name != "version1.hyp":
         assert loaded.event.observations[1].error.tolist() == [[0.5, 0.25]]
         assert loaded.event.origin.depth_km == 2
+
+
+def test_a_bad_type_code_in_a_v5_file_is_refused(folder):
+    """SciPy's reader ends the process on this file."""
+    mt.save(mt.load(DATA / "format-1" / "version1.mat"), folder / "c.mat", "matlab5")
+    content = bytearray((folder / "c.mat").read_bytes())
+    content[content.index(struct.pack("<II", 9, 6 * 2 * 8))] = 255  # The doubles of MTSpace.
+    (folder / "c.mat").write_bytes(content)
+    with pytest.raises(mt.InputError, match="damaged MATLAB v5"):
+        mt.load(folder / "c.mat")
+
+
+@pytest.mark.parametrize("name", ["big.mat", "big.out", "big.hyp"])
+def test_saving_makes_no_copy_of_a_whole_result(folder, name):
+    count = 400_000
+    samples = np.tile(np.eye(6)[3], (count, 1))
+    weights, ln_likelihood = np.full(count, 1 / count), np.zeros(count)
+    posterior = mt.Posterior(samples=samples, weights=weights, ln_likelihood=ln_likelihood)
+    record = to_record(posterior, Layout(convert=True))
+    write = io.registry.by_suffix(name, "results").code.write_results
+    tracemalloc.start()
+    try:
+        write(folder / name, record, None)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 0.5 * 22 * 8 * count
+    np.testing.assert_allclose(mt.load(folder / name).samples, samples)

@@ -31,7 +31,7 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
     name = os.fsdecode(os.fsencode(path.name)[:_NAME_BYTES])
     temporary = path.with_name(f".{name}.{secrets.token_hex(4)}.part")
     try:
-        with open(temporary, "xb") as file:
+        with open(temporary, "x+b") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

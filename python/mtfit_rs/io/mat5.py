@@ -1,7 +1,8 @@
 """MATLAB v5 files, with the same Python values as in `mat73`.
 
-SciPy writes them. They are read here, because its compiled reader trusts a file's counts and
-type codes, and a damaged file can crash it. The layout is that of MathWorks' "MAT-File Format".
+SciPy writes them. They are read here, because its compiled reader trusts a file's type codes: one
+wrong byte there ends the process with a segmentation fault (SciPy 1.17). The layout is that of
+MathWorks' "MAT-File Format".
 """
 
 from __future__ import annotations

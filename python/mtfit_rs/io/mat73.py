@@ -30,15 +30,55 @@ _BYTES_PER_OBJECT = 1000
 
 
 def write(path: PathLike, variables: Mapping[str, Any]) -> None:
-    # HDF5 does not recover from a full disk, so it only ever writes to memory.
-    image = io.BytesIO()
-    with h5py.File(image, "w", userblock_size=512) as file:
-        writer = _Writer(file)
-        for name, value in variables.items():
-            writer.put(file.id, name, value, ordered=True)
-    image.seek(0)
-    image.write(_HEADER + _VERSION_AND_ORDER)
-    atomic.write_bytes(path, image.getbuffer())
+    with atomic.writing(path) as target:
+        image = _Unfailing(target)
+        with h5py.File(image, "w", userblock_size=512) as file:
+            writer = _Writer(file)
+            for name, value in variables.items():
+                writer.put(file.id, name, value, ordered=True)
+        image.seek(0)
+        image.write(_HEADER + _VERSION_AND_ORDER)
+        image.finish()
+
+
+class _Unfailing:
+    """A file that goes on in memory once a write has failed, since HDF5 does not recover from one.
+
+    A device or a pipe, in which HDF5 cannot seek, is in memory from the start.
+    """
+
+    def __init__(self, target: Any) -> None:
+        self._target = target
+        self._error: OSError | None = None
+        self._file: Any = target.raw if target.readable() else io.BytesIO()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
+
+    def write(self, content: Any) -> int:
+        whole = left = memoryview(content).cast("B")
+        while left:
+            left = left[self._surely("write", left) :]
+        return len(whole)
+
+    def truncate(self, size: int) -> int:
+        return self._surely("truncate", size)
+
+    def _surely(self, method: str, argument: Any) -> int:
+        try:
+            return int(getattr(self._file, method)(argument))
+        except OSError as error:
+            self._error, place = error, self._file.tell()
+            self._file.seek(0)
+            self._file = io.BytesIO(self._file.read())
+            self._file.seek(place)
+            return int(getattr(self._file, method)(argument))
+
+    def finish(self) -> None:
+        if self._error:
+            raise self._error
+        if isinstance(self._file, io.BytesIO):
+            self._target.write(self._file.getbuffer())
 
 
 @cache

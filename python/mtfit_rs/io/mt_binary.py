@@ -19,6 +19,7 @@ VERSION = 2
 # Version, samples tried, samples saved, converted, ln Z, D_KL.
 _HEADER = struct.Struct("<QQQ?dd")
 _PLAIN_COLUMNS = 8
+_ROWS_AT_ONCE = 50_000
 # Samples tried, samples saved, events.
 _SCALES_HEADER = struct.Struct("<QQQ")
 # The file holds tensor components, without the six-vector's √2.
@@ -29,16 +30,15 @@ def write(path: PathLike, events: Iterable[Mapping[str, Any]]) -> None:
     """Each of `events` has the fields of a record's `Events`."""
     with atomic.writing(path) as file:
         for fields in events:
-            converted = CONVERTED[0] in fields
-            columns = [
-                fields["Probability"],
-                fields["ln_pdf"],
-                fields["MTSpace"].T / _TO_SIX_VECTOR,
-            ]
-            table = np.column_stack(columns + [fields[name] for name in CONVERTED if converted])
+            converted, count = CONVERTED[0] in fields, len(fields["ln_pdf"])
             figures = (fields.get(name, math.nan) for name in ("ln_bayesian_evidence", "dkl"))
-            file.write(_HEADER.pack(VERSION, fields["NSamples"], len(table), converted, *figures))
-            file.write(np.ascontiguousarray(table, "<f8").data)
+            file.write(_HEADER.pack(VERSION, fields["NSamples"], count, converted, *figures))
+            for start in range(0, count, _ROWS_AT_ONCE):
+                rows = slice(start, start + _ROWS_AT_ONCE)
+                columns = [fields["Probability"][rows], fields["ln_pdf"][rows]]
+                columns.append(fields["MTSpace"].T[rows] / _TO_SIX_VECTOR)
+                columns += [fields[name][rows] for name in CONVERTED if converted]
+                file.write(np.ascontiguousarray(np.column_stack(columns), "<f8").data)
 
 
 def read(path: PathLike) -> list[dict[str, Any]]:

@@ -53,7 +53,10 @@ class _PortablePickler(pickle.Pickler):
 
 def write_variables(path: PathLike, variables: Mapping[str, Any]) -> None:
     with atomic.writing(path) as file:
-        _PortablePickler(file, protocol=4).dump(variables)
+        pickler = _PortablePickler(file, protocol=4)
+        # The memo of shared objects would hold a copy of every array of samples until the end.
+        pickler.fast = "Events" in variables
+        pickler.dump(variables)
 
 
 def write_results(path: PathLike, record: Record, event: Event | None) -> None:
