@@ -328,3 +328,9 @@ def test_any_changed_value_gives_a_distance_or_a_message(kind, data):
         else:
             assert all(0 <= pair.hellinger <= 1 for pair in found.pairs)
             assert all(np.isfinite(pair.bhattacharyya) for pair in found.pairs)
+
+
+def test_a_spreadsheets_count_of_days_is_not_taken_for_seconds_in_silence(tmp_path):
+    (tmp_path / "a.csv").write_text("lat,lon,time,sxx,syy\n1,2,43916.636429,4,4\n")
+    with pytest.warns(UserWarning, match="line 2: the time 43916.636429 is read as seconds"):
+        compare.read_bulletin(tmp_path / "a.csv")

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mtfit_rs import InputError, InputWarning, limits
 from mtfit_rs.io import atomic, tables, text
+from mtfit_rs.io.catalogue.sheet import Sheet
 from mtfit_rs.io.names import UniqueNames, safe_name
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
@@ -73,10 +74,29 @@ def test_bad_and_ambiguous_numbers_name_their_place(cell):
         text.number(cell, "Error", "f", 3)
 
 
+def names_and_depths(path):
+    found = []
+    for cells in Sheet(path, {"name": (), "depth": ()}, ["name", "depth"]):
+        cells.check_width()
+        found.append((cells.text("name"), cells.number("depth")))
+    return found
+
+
+def test_an_accent_stored_apart_is_joined_to_its_letter(tmp_path):
+    (tmp_path / "a").write_text("SO\u0308R 12", "utf-8")
+    assert list(text.lines(tmp_path / "a")) == [(1, "S\xd6R 12")]
+
+
+def test_two_columns_cannot_give_one_value():
+    with pytest.raises(InputError, match="both give depth"):
+        tables.header(tables.Row(["depth", "Depth"], "a", 1, "."), {"depth": ()})
+
+
 @pytest.mark.parametrize(
     "content",
     [
         "name,depth\nA,1.5\nB,2\n",
+        "```csv\nname,depth\nA,１．５\nB,2\n```\n",
         "My table\n\n# a note\nDepth (km);Other;NAME\n1,5;x;A\n\n2;;B;;\n",
         'sep=;\n"name";"depth"\n"A";"1,5"\nname;depth\nB;2\n',
         "name\tdepth\nA\t1,5\nB\t2",
@@ -86,24 +106,22 @@ def test_bad_and_ambiguous_numbers_name_their_place(cell):
     ],
 )
 def test_tables_as_people_save_them(tmp_path, content):
-    (tmp_path / "a").write_text(content)
-    records = tables.records(tmp_path / "a", {"name": (), "depth": ()}, ["name", "depth"])
-    assert [(each.text("name"), each.number("depth")) for each in records] == [("A", 1.5), ("B", 2)]
+    (tmp_path / "a").write_text(content, "utf-8")
+    assert names_and_depths(tmp_path / "a") == [("A", 1.5), ("B", 2)]
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("name,height\nA,1\n", "line 1: needs a header row with a column for: depth"),
+        ("name,height\nA,1\n", "needs a header row with a column for: depth"),
         ("name,depth\nA,1,5\n", "line 2: has 3 cells"),
-        ("name,depth,Depth\n", "both give depth"),
         ('name,depth\n"A,1\nB,2\n', "line 2: a quotation mark is never closed"),
     ],
 )
 def test_bad_tables(tmp_path, content, message):
     (tmp_path / "a").write_text(content)
     with pytest.raises(InputError, match=message):
-        list(tables.records(tmp_path / "a", {"name": (), "depth": ()}, ["name", "depth"]))
+        names_and_depths(tmp_path / "a")
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -11,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from .._types import Floats, PathLike
-from ..errors import InputError, quoted
+from ..errors import InputError, InputWarning, quoted
 from ..io import tables
 from ..io.catalogue import fields
 from ._hypocentre import Hypocentre, ellipse_covariance, squared_radius
@@ -51,6 +52,8 @@ _NULLS = (-1.0, -999.0)
 _TRUE = {"1", "t", "true", "y", "yes", "f", "fixed"}
 _TITLE_ROWS = 30
 _IN_METRES = re.compile(r"[(\[]m(et(re|er)s?)?\^?[2²]?[)\]]", re.IGNORECASE)
+_SERIAL_DATE = re.compile(r"[34]\d{4}[.,]\d{4,}")
+"""From 1982 to 2036, with more decimals than seconds are given to."""
 _SECONDS = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
 
 
@@ -60,10 +63,17 @@ def read(path: PathLike, confidence: float) -> Iterator[Hypocentre | InputError]
     for cell in (heading.cells[index] for index in columns.values()):
         if _IN_METRES.search(cell):
             raise heading.error(f"lengths must be in km, but there is a column {quoted(cell)}")
+    warned = False
     for row in rows:
         if row.cells[0].startswith("#") or row.cells == heading.cells:
             continue
         record = tables.Record(row, columns, len(heading.cells))
+        if not warned and (warned := bool(_SERIAL_DATE.fullmatch(record.text("time")))):
+            cause = (
+                f"the time {record.text('time')} is read as seconds; if it is a spreadsheet's "
+                "count of days, save it as 1994-01-21T11:04:15"
+            )
+            warnings.warn(InputWarning(cause, path, row.line), stacklevel=2)
         uid = next(filter(None, map(record.text, _IDS)), "")
         try:
             record.check_width()

@@ -13,7 +13,6 @@ from ..errors import InputError, quoted
 from . import text
 
 _SAMPLE_LINES = 200
-_TITLE_ROWS = 30
 _LINES_IN_A_CELL = 20
 _DECIMAL = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
@@ -159,29 +158,3 @@ def header(row: Row, columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
                 raise row.error(f"columns {first} and {quoted(cell)} both give {name}")
             found[name] = index
     return found
-
-
-def records(
-    path: PathLike, columns: Mapping[str, Sequence[str]], required: Sequence[str]
-) -> Iterator[Record]:
-    """The rows under the first header that has the `required` columns.
-
-    Title rows above it, empty rows and repeats of the header are passed over.
-    """
-    filled = (row for row in rows(path) if row.cells)
-    nearest: dict[str, int] = {}
-    nearest_line = None
-    for heading in islice(filled, _TITLE_ROWS):
-        found = header(heading, columns)
-        if found and all(name in found for name in required):
-            break
-        if len(found) > len(nearest):
-            nearest, nearest_line = found, heading.line
-    else:
-        missing = ", ".join(name for name in required or columns if name not in nearest)
-        raise InputError(f"needs a header row with a column for: {missing}", path, nearest_line)
-    for row in filled:
-        record = Record(row, found, len(heading.cells))
-        record.check_width()
-        if row.cells != heading.cells:
-            yield record

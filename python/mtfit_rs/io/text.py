@@ -10,6 +10,7 @@ import math
 import os
 import re
 import stat
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -31,6 +32,9 @@ _PLAIN = str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u3000": " ", "\u2212": "-"}
     | dict.fromkeys("\ufeff\u200b\x1a")
 )
+_FENCE = "```"
+"""It comes along when a table is copied from a README or a chat."""
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－ｅＥ", "0123456789.,+-eE")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -85,9 +89,14 @@ def _encoding(path: PathLike) -> str:
 
 
 def plain(line: str) -> str:
-    """A line without its ending, and with special spaces and minus signs made ordinary."""
+    """A line without its ending, with ordinary spaces and minus signs, and its accents joined.
+
+    macOS stores é as two characters, which would match no é elsewhere and shift fixed columns.
+    """
     line = line.rstrip("\r\n")
-    return line if line.isascii() and "\x1a" not in line else line.translate(_PLAIN)
+    if line.isascii() and "\x1a" not in line:
+        return line
+    return unicodedata.normalize("NFC", line.translate(_PLAIN))
 
 
 def lines(path: PathLike) -> Iterator[tuple[int, str]]:
@@ -110,7 +119,8 @@ def lines(path: PathLike) -> Iterator[tuple[int, str]]:
                 guessed = False
                 cause = f"is not UTF-8, so it is read as Windows-1252: {quoted(line)}"
                 warnings.warn(InputWarning(cause, path, line_number), stacklevel=2)
-            yield line_number, line
+            if not line.startswith(_FENCE):
+                yield line_number, line
 
 
 def read(path: PathLike) -> str:
@@ -135,7 +145,7 @@ def number(
     `decimal` is the mark that the rest of the file uses. A number such as 1,234 with the other
     mark could mean two things, and is refused.
     """
-    spelled = cell.strip()
+    spelled = cell.strip() if cell.isascii() else cell.strip().translate(_FULL_WIDTH)
     if "," in spelled or (decimal == "," and "." in spelled):
         spelled = _with_decimal_point(spelled, decimal, what, path, line)
     try:
