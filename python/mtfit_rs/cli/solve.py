@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import gc
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ..errors import quoted
@@ -34,14 +38,28 @@ def parser() -> Parser:
 
 def main(arguments: list[str]) -> int:
     args = parser().parse_args(arguments)
-    from ..relative._run import run
-
     progress = _show_progress if sys.stderr.isatty() else None
-    outcome = run(
-        args.config, args.predict, args.alignment, args.as_relmt, args.seed, args.threads, progress
-    )
+    with _lean():
+        from ..relative._run import run
+
+        options = args.predict, args.alignment, args.as_relmt, args.seed, args.threads
+        outcome = run(args.config, *options, progress)
     _report(outcome)
     return SOME_FAILED if len(outcome.solution.undetermined) else DONE
+
+
+@contextmanager
+def _lean() -> Iterator[None]:
+    """BLAS's threads have no work here, and the collector finds no cycles among a table's rows."""
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _show_progress(share: float) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._types import Floats
-from ._equations import System
+from ._equations import System, median
 
 if TYPE_CHECKING:
     from .._core import RelativeSolution
@@ -82,6 +82,6 @@ def _scores(sums: Floats) -> Floats:
         mean = total / count
         variance = np.maximum(squares - total * mean, 0).sum(axis=1) / (count[:, 0] - 1)
         size = np.linalg.norm(mean, axis=1)
-        scatter = max(1.4826 * float(np.median(size)), _LEAST_SCATTER)
+        scatter = max(1.4826 * median(size), _LEAST_SCATTER)
         scores[known] = size / np.sqrt(scatter**2 + variance)
     return scores

@@ -133,6 +133,12 @@ def _reciprocal(values: Floats) -> Floats:
     return np.divide(1, values, out=np.zeros_like(values), where=values > 1e-300)
 
 
+def median(values: Floats) -> float:
+    """NumPy's own imports its masked arrays, which takes longer than a small solution."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
 def column_scales(waves: list[Wave], count: int) -> Floats:
     """For each event, 1 over the median of the non-zero entries in its columns."""
     offset = len(waves[0].owners)
@@ -144,8 +150,8 @@ def column_scales(waves: list[Wave], count: int) -> Floats:
     medians = np.ones(count)
     for event, terms in enumerate(np.split(np.argsort(owners), ends[:-1])):
         entries = np.abs(coefficients[rays[terms]] * factors[terms, None]).ravel()
-        if size := len(entries := np.sort(entries[entries > 0])):
-            medians[event] = (entries[size // 2] + entries[(size - 1) // 2]) / 2
+        if len(entries := entries[entries > 0]):
+            medians[event] = median(entries)
     return _reciprocal(medians)
 
 

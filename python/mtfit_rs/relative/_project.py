@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +136,7 @@ def _rows_by_key(table: Table, key: str) -> dict[Any, int]:
 
 def _look_up(rows: Mapping[Any, int], keys: Iterable[Hashable]) -> Integers:
     """−1 for a key that is absent."""
-    return np.array([rows.get(key, -1) for key in keys], np.int64)
+    return np.fromiter(map(rows.get, keys, repeat(-1)), np.int64)
 
 
 class _Geometry:
@@ -176,8 +176,9 @@ class _Geometry:
         return Measured(wave, table, amplitudes, labelled)
 
     def rays(self, table: Table, ids: Integers, labels: Iterable[str]) -> Integers:
+        stations = table["station"].tolist()
         columns = [
-            _look_up(self.phase_rows, zip(column, table["station"], labels, strict=True))
+            _look_up(self.phase_rows, zip(column, stations, labels, strict=True))
             for column in ids.T.tolist()
         ]
         return np.stack(columns, axis=1)
