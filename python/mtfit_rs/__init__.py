@@ -5,9 +5,11 @@ Angles are degrees: azimuth clockwise from north, take-off from straight down.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
+TYPE_CHECKING = False  # Importing typing here would be time in which the command misses Ctrl-C.
 if TYPE_CHECKING:
+    from typing import Any
+
     from ._core import __version__ as __version__
     from .errors import ConvergenceWarning as ConvergenceWarning
     from .errors import InputError as InputError
@@ -46,7 +48,7 @@ _SUBMODULES = ("compare", "convert", "plot", "relative")
 __all__ = sorted(name for name in _HOMES if not name.startswith("_"))
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     if name in _SUBMODULES:
         return import_module(f".{name}", __name__)
     if name not in _HOMES:

@@ -7,6 +7,7 @@ import pytest
 from mtfit_rs import InputError, InputWarning
 from mtfit_rs.cli import invert
 from mtfit_rs.cli.invert_options import options_from
+from mtfit_rs.settings import DEFAULTS
 
 # Chapter 10 of MTfit's manual, and the further spellings in its examples: a value, then the flags.
 SPELLINGS = [
@@ -176,3 +177,28 @@ def test_help_is_grouped_has_one_spelling_and_loads_nothing_slow():
     text = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert text.endswith("0 set()\n") and "\nMarkov chains:\n" in text
     assert "-x, --max-samples N" in text and "max_samples" not in text
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("synthetic16.csv -t 0", "argument -t/--max-time: must be a number above 0"),
+        ("synthetic16.csv --conver", "did you mean --convert?"),
+        ("synthetic16.csv --poisson 0.3", "only --model crack uses --poisson"),
+        ("convert synthetic16.csv -o ./synthetic16.csv", "would be overwritten"),
+    ],
+)
+def test_a_slip_gets_a_short_message(command, line, message):
+    assert message in command(line).err
+
+
+def test_help_is_also_a_command(command):
+    assert command("help").out == command("--help").out
+    assert "usage: mtfit-rs solve" in command("help solve").out
+
+
+def test_the_help_states_the_chains_real_defaults(command):
+    shown = " ".join(command("--help").out.split())
+    for algorithm in ("mcmc", "transdmcmc"):
+        assert f"steps to keep ({DEFAULTS[algorithm]['chain_length']})" in shown
+    assert f"other model ({DEFAULTS['transdmcmc']['jump_probability']})" in shown

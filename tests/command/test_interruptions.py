@@ -168,3 +168,32 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_the_run_cleanly(events, folde
     os.close(terminal)
     assert process.returncode == 130 and b"Traceback" not in shown
     assert list(contents(folder)) == ["a.csv"]
+
+
+def test_ctrl_c_during_the_first_imports_shows_no_traceback():
+    script = """
+import sys
+class Interrupting:
+    def find_spec(self, name, *_):
+        if name.endswith(("json", "errors")):
+            raise KeyboardInterrupt
+sys.meta_path.insert(0, Interrupting())
+from mtfit_rs.cli import main
+sys.exit(main(["--help"]))
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (130, "interrupted\n")
+
+
+def test_ctrl_c_within_a_finaliser_is_not_lost(command, monkeypatch):
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def main(_):
+        Interrupted()
+        for _ in range(500):
+            time.sleep(0.01)
+
+    monkeypatch.setattr("mtfit_rs.cli.examples.main", main)
+    assert command("examples").status == 130

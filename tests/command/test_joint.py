@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.io
 from mtfit_rs import joint
+from mtfit_rs.batch.checkpoint import Checkpoint
 from mtfit_rs.io.record import taken
 from paths import EVENTS, MTFIT_FILES
 
@@ -141,3 +142,45 @@ def test_mtfits_scale_factors_become_relative_moments():
     first, second = mt.load(MTFIT_FILES / f"{NAME}DC.mat")
     assert set(first.relative_moments) == {1}
     assert second.relative_moments[:2] == pytest.approx([0.95173675, 0.98422849])
+
+
+def test_a_stopped_joint_run_goes_on_to_the_result_it_would_have_had(command, folder, monkeypatch):
+    line = "pair.csv -c -r -a mcmc -x 40000 -l --seed 1 --format pickle --json"
+    write, read, resumed = Checkpoint.write, Checkpoint.read, []
+
+    def write_and_stop(checkpoint, state):
+        write(checkpoint, state)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoint, "write", write_and_stop)
+        assert command(f"{line} -f").status == 130
+    monkeypatch.setattr(Checkpoint, "read", lambda self: resumed.append(read(self)) or resumed[-1])
+    assert command(f"{line} -f").lines == command(line).lines
+    assert resumed[0] and not list(folder.glob("*.checkpoint"))
+
+
+def test_joint_results_are_compared_and_converted_event_by_event(command, pair):
+    mt.save(pair, "a.out")
+    command("pair.csv -c -i PPolarity --seed 1")
+    ran = command("compare a.out event2DC.mat --json")
+    # Relative amplitudes narrow the posterior from about 20° to 3°, about the same source.
+    [line] = ran.lines
+    assert line["a"] == "event2" and line["hellinger"] > 0.8 and line["kagan_angle"] < 10
+    assert "Only in a.out: event1" in ran.err
+    rows = list(csv.DictReader(command("convert a.out").out.splitlines()))
+    for each in pair:
+        own = [row for row in rows if row["uid"] == each.uid]
+        assert sum(float(row["weight"]) * float(row["m1"]) for row in own) == pytest.approx(
+            each.mean[0], abs=1e-6
+        )
+
+
+def test_an_adaptive_joint_run_gets_one_figure_for_each_event_and_no_trace(command, folder):
+    assert command(f"{PAIR} -c -r --plot --format none -o a").status == 0
+    figures = sorted(path.name for path in folder.glob("*.png"))
+    assert figures == ["a_joint_inversion_0DC.png", "a_joint_inversion_1DC.png"]
+
+
+def test_the_quality_check_does_not_warn_of_amplitudes_that_are_used(command):
+    assert "warning" not in command("pair.csv -r -Q 0.001").err

@@ -111,7 +111,8 @@ class EventFiles:
 
     def write_joint(self, whole: Task, outcomes: Sequence[Outcome]) -> None:
         """One result for each model, a figure for each event, and one log."""
-        self._write(whole, outcomes, [f"{whole.stem}_{each.task.stem.name}" for each in outcomes])
+        own = [o.task.index if self._chosen_name() else o.task.stem.name for o in outcomes]
+        self._write(whole, outcomes, [f"{whole.stem}_{name}" for name in own])
         if self.format and self._options.log:
             logs = [*whole.notes, *map(log_text, outcomes)]
             atomic.write_text(self.log_path(whole.stem), "\n".join(logs))

@@ -18,7 +18,6 @@ from .. import inversion
 from ..errors import InputError
 from ..posterior import Posterior
 from ..summary import figures_of, summarise
-from .options import Options
 from .outcome import Outcome, Task
 from .run import Run, one_by_one
 

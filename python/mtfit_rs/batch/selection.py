@@ -87,5 +87,7 @@ def dependent_blocks(blocks: Sequence[Observations]) -> list[Observations]:
 def fitting_percentage(event: Event, options: Options) -> float:
     """The share of all moment tensors whose likelihood is not negligible beside the best."""
     tensors = np.random.default_rng(options.seed).standard_normal((options.quality_samples, 6))
+    alone = tuple(block for block in event.observations if block.kind != "amplitude")
+    event = replace(event, observations=alone)
     values = ln_likelihood(event, tensors / np.linalg.norm(tensors, axis=1, keepdims=True))
     return 100 * float(np.mean(values > values.max() - _NEGLIGIBLE))

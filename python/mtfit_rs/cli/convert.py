@@ -25,7 +25,7 @@ Convert a source to components, eigenvalues, axes, planes, source type and magni
 
 A table's header names its columns as the source flags below do (strike, dip, rake; mnn ...;
 mrr ...; m1 ...; gamma ...), with `mw` or `moment` if it has them. Other columns are kept.
-A saved result is converted sample by sample."""
+A saved result is converted sample by sample, and a joint one event by event."""
 
 _RESULT_ENDINGS = (".mat", ".out", ".mt", ".hyp", ".pkl", ".pickle")
 
@@ -88,6 +88,8 @@ def main(arguments: list[str]) -> int:
 
     from ..io import atomic, source_columns
 
+    if args.file and args.output and Path(args.file).resolve() == Path(args.output).resolve():
+        raise InputError("is the input, and would be overwritten", args.output)
     table = _resized(source_flags.source(args, args.file) or _read(args), args)
     columns = source_columns.describe(table, _reference(args.kagan), _stiffness(args.stiffness))
     if args.output:
@@ -105,13 +107,19 @@ def main(arguments: list[str]) -> int:
 
 
 def _read(args: argparse.Namespace) -> SourceTable:
+    import numpy as np
+
     from ..io import results, source_table
 
     if Path(args.file).suffix.lower() not in _RESULT_ENDINGS:
         return source_table.read(args.file, args.columns.split(",") if args.columns else None)
-    posterior = results.load_one(args.file)
-    kept: dict[str, Any] = {"weight": posterior.weights, "ln_likelihood": posterior.ln_likelihood}
-    return source_table.SourceTable(posterior.samples, False, kept)
+    posteriors = results.load_all(args.file, locations=False)
+    kept: dict[str, Any] = {}
+    if len(posteriors) > 1:
+        kept["uid"] = [each.uid for each in posteriors for _ in each.weights]
+    kept["weight"] = np.concatenate([each.weights for each in posteriors])
+    kept["ln_likelihood"] = np.concatenate([each.ln_likelihood for each in posteriors])
+    return source_table.SourceTable(np.vstack([each.samples for each in posteriors]), False, kept)
 
 
 def _resized(table: SourceTable, args: argparse.Namespace) -> SourceTable:

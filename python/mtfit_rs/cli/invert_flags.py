@@ -133,7 +133,7 @@ def _search(flag: Callable[..., None]) -> None:
 
 
 def _chains(flag: Callable[..., None]) -> None:
-    flag("--chain-length", "steps to keep (mcmc: 1e4; transdmcmc: 1e5)", "N", type=whole(1))
+    flag("--chain-length", "steps to keep (100000)", "N", type=whole(1))
     flag("--chains", "how many chains share those steps", "N", type=whole(1))
     flag(
         "-z --learning-length --learningLength --burn-in --burn-length",

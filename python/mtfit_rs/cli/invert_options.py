@@ -24,6 +24,8 @@ def options_from(args: Namespace) -> Options:
         raise InputError(f"unknown sampling distribution {quoted(args.sampling)}; there is 6sphere")
     sampler = _sampler(args)
     models = _models(args, sampler["algorithm"])
+    if "poisson" in args.given and "crack" not in models:
+        warnings.warn(InputWarning("only --model crack uses --poisson"), stacklevel=2)
     in_hyp = args.results_format == "hyp"
     return Options(
         inputs=inputs_of(args),

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from ..errors import InputError, quoted
 
 
-class _OneSpelling(argparse.RawDescriptionHelpFormatter):
-    """Shows an option's first short and first long spelling, however many it has."""
+def _shown(flags: Sequence[str]) -> list[str]:
+    """An option's first short and first long spelling, however many it has."""
+    return [f for f in flags if len(f) == 2][:1] + [f for f in flags if len(f) > 2][:1]
 
+
+class _OneSpelling(argparse.RawDescriptionHelpFormatter):
     def _format_action_invocation(self, action: argparse.Action) -> str:
         if not action.option_strings:
             return super()._format_action_invocation(action)
-        short = [flag for flag in action.option_strings if len(flag) == 2]
-        long = [flag for flag in action.option_strings if len(flag) > 2]
-        flags = ", ".join(short[:1] + long[:1])
+        flags = ", ".join(_shown(action.option_strings))
         if action.nargs == 0:
             return flags
         return f"{flags} {self._format_args(action, action.dest.upper())}"
@@ -40,6 +42,14 @@ class Parser(argparse.ArgumentParser):
         )
 
     def error(self, message: str) -> NoReturn:
+        if named := re.match(r"argument (-\S*/\S+):", message):
+            message = f"argument {'/'.join(_shown(named[1].split('/')))}{message[named.end(1) :]}"
+        elif unknown := re.match(r"unrecognized arguments:.*? (--[\w-]+)", message):
+            from difflib import get_close_matches
+
+            usual = [flag for action in self._actions for flag in _shown(action.option_strings)]
+            if near := get_close_matches(unknown[1][:40], usual, 1, 0.8):
+                message += f"; did you mean {near[0]}?"
         raise InputError(f"{message} (see {self.prog} --help)")
 
 

@@ -22,7 +22,7 @@ def write_figures(posterior: Posterior, stem: Path, suffix: str = ".png") -> lis
     paths = [Path(f"{stem}{suffix}")]
     with _DRAWING, mpl.rc_context(_style.PAPER):
         save(_summary.summary(posterior, new_figure(_summary.SIZE)), paths[0])
-        if _trace.is_chain(posterior):
+        if "mcmc" in posterior.algorithm:
             paths.append(Path(f"{stem}-trace{suffix}"))
             save(_trace.traces(posterior, new_figure(_trace.SIZE)), paths[1])
     return paths

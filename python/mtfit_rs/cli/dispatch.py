@@ -1,0 +1,103 @@
+"""Choosing a command, and turning what it raises and warns into messages and an exit status."""
+
+from __future__ import annotations
+
+import _thread
+import io
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, NoReturn
+
+from ..errors import InputError, InputWarning, describe
+from . import COMMANDS, DEBUG_VARIABLE, DONE, INTERNAL_ERROR, UNUSABLE, console
+
+_EXTRAS = {"mpi4py": "mpi", "obspy": "obspy"}
+_BROKEN_PIPE = 141
+
+
+def run(words: list[str]) -> int:
+    if words[:1] == ["help"] and not os.path.exists("help"):
+        words = [*words[1:2], "--help"]
+    command = words.pop(0) if words and words[0] in COMMANDS else "invert"
+    try:
+        with _messages(), _termination_as_exit(), _interrupts_kept():
+            return import_module(f".{command}", __package__).main(words)
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else DONE
+    except KeyboardInterrupt:
+        raise
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except BaseException as error:  # A panic in Rust is not an `Exception`.
+        if os.environ.get(DEBUG_VARIABLE) or {"-D", "--debug"} & set(words):
+            raise
+        return _report(error)
+
+
+def _report(error: BaseException) -> int:
+    if isinstance(error, InputError | OSError | MemoryError | Warning):
+        console.error(describe(error))
+        return UNUSABLE
+    if isinstance(error, ModuleNotFoundError) and error.name in _EXTRAS:
+        console.error(f"this needs {error.name}: pip install 'mtfit-rs[{_EXTRAS[error.name]}]'")
+        return UNUSABLE
+    console.error(
+        f"{type(error).__name__}: {error}\nThis is a fault in mtfit-rs. "
+        f"Run again with {DEBUG_VARIABLE}=1 for a traceback to report."
+    )
+    return INTERNAL_ERROR
+
+
+@contextmanager
+def _messages() -> Iterator[None]:
+    """Show each warning as one plain line, on streams that can take any character."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: console.warning(message)
+        warnings.simplefilter("default", InputWarning)
+        yield
+
+
+@contextmanager
+def _termination_as_exit() -> Iterator[None]:
+    """Unwind when a scheduler ends the job, so that no temporary file stays behind."""
+
+    def leave(number: int, _frame: object) -> NoReturn:
+        raise SystemExit(128 + number)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, leave)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+@contextmanager
+def _interrupts_kept() -> Iterator[None]:
+    """Python drops a Ctrl-C that arrives in a finaliser, as imports have, so it is sent again."""
+    previous = sys.unraisablehook
+
+    def hook(dropped: Any) -> None:
+        if isinstance(dropped.exc_value, KeyboardInterrupt):
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            previous(dropped)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
