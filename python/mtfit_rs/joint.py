@@ -236,11 +236,9 @@ def _independent(
         marks = (np.arange(count) + rng.random()) / count * reached[-1]
         rows = rng.permutation(np.searchsorted(reached, marks))
         # Each event's likeliest comes first, so that row is the cluster's best.
-        best = np.argmax(posterior.ln_likelihood[rows])
+        best = int(np.argmax(posterior.ln_likelihood[rows]))
         rows[[0, best]] = rows[[best, 0]]
-        posterior.samples, posterior.ln_likelihood = (
-            posterior.samples[rows],
-            posterior.ln_likelihood[rows],
-        )
+        posterior.samples = posterior.samples[rows]
+        posterior.ln_likelihood = posterior.ln_likelihood[rows]
         posterior.weights, posterior.ess = np.full(count, 1 / count), min(posterior.ess, count)
     return posteriors

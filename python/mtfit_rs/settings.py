@@ -107,7 +107,7 @@ class Settings:
 
     def resolved(self) -> Settings:
         """With the defaults and a seed filled in, and None for what the algorithm does not use."""
-        unused: dict[str, Any] = {name: None for options in DEFAULTS.values() for name in options}
+        values: dict[str, Any] = {name: None for options in DEFAULTS.values() for name in options}
         given = vars(self) | {"chain_length": self.chain_length or self.max_samples}
         defaults = DEFAULTS[str(self.algorithm)] | {"max_stored": MAX_STORED}
         defaults["seed"] = int.from_bytes(os.urandom(4))
@@ -116,8 +116,9 @@ class Settings:
         chosen = {name: v if given[name] is None else given[name] for name, v in defaults.items()}
         # A trans-dimensional run holds the double couple already.
         model = "mt" if (self.algorithm, self.model) == ("transdmcmc", "dc") else self.model
-        unused |= {"poisson": None, "model": model}
-        return replace(self, **(unused | chosen))
+        values.update(poisson=None, model=model)
+        values.update(chosen)
+        return replace(self, **values)
 
     def recorded(self) -> dict[str, Any]:
         """What a result keeps: JSON values, without the threads, which do not change it."""

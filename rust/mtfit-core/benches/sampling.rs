@@ -3,14 +3,15 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use fearless_simd::{dispatch, prelude::*};
 use mtfit_core::likelihood::{
     AngleErrors, Data, Observation, Polarity, Ratio, Term, Tuned, Workspace,
 };
 use mtfit_core::models::by_name;
 use mtfit_core::radiation::{Phase, Ray};
 use mtfit_core::samplers::{Control, adaptive, random, random_stream};
-use mtfit_core::simd::Path;
 use mtfit_core::simd::random::LaneRng;
+use mtfit_core::simd::{Path, WIDTH, math::splat};
 use mtfit_core::vector::dot;
 
 const STATIONS: usize = 32;
@@ -53,6 +54,21 @@ fn data(kinds: &[&str]) -> Data {
     Data::new(all.collect(), Vec::new())
 }
 
+/// Independent multiply-adds and nothing else: the processor's arithmetic limit.
+#[inline(always)]
+fn multiply_adds<S: Simd>(simd: S, rounds: usize) -> f32 {
+    let (factor, mut sums) = (splat(simd, black_box(0.5)), [splat(simd, 0.0); 6]);
+    for sum in &mut sums {
+        *sum += black_box(1.0);
+    }
+    for _ in 0..rounds {
+        for sum in &mut sums {
+            *sum = sum.mul_add(factor, factor);
+        }
+    }
+    (sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5]).reduce_sum()
+}
+
 fn kernels(criterion: &mut Criterion) {
     for path in Path::available() {
         let mut group = criterion.benchmark_group(path.name);
@@ -61,6 +77,10 @@ fn kernels(criterion: &mut Criterion) {
             Workspace::default(),
         );
         workspace.lanes.resize(BATCH);
+        group.throughput(Throughput::Elements((1000 * 6 * WIDTH) as u64));
+        group.bench_function("multiply-add", |b| {
+            b.iter(|| dispatch!(path.level, simd => multiply_adds(simd, black_box(1000))))
+        });
         group.throughput(Throughput::Elements(BATCH as u64));
         for name in ["dc", "mt"] {
             let model = by_name(name, 0.25).unwrap();

@@ -1,8 +1,8 @@
 //! An event's observations, and the likelihoods that can be called from Python.
 
 use mtfit_core::likelihood::{
-    self, AngleErrors, Location, Observation, Polarity, PolarityProbability, Ratio, SpRatio, Term,
-    Tuned, Workspace,
+    self, AngleErrors, Location, Observation, Polarity, PolarityProbability, Precision, Ratio,
+    SpRatio, Term, Tuned, Workspace,
 };
 use mtfit_core::radiation::{Phase, Ray};
 use mtfit_core::simd::Path;
@@ -157,7 +157,12 @@ impl Data {
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (py, tensors, path) = (tensors.py(), arrays::tensors(&tensors)?, chosen_path()?);
         let evaluate = || {
-            Tuned::new(&self.0, path, None).ln_likelihood(tensors, floor, &mut Workspace::default())
+            Tuned::new(&self.0, path, None).ln_likelihood(
+                tensors,
+                floor,
+                Precision::Fine,
+                &mut Workspace::default(),
+            )
         };
         Ok(PyArray1::from_vec(py, py.detach(evaluate)))
     }

@@ -23,7 +23,7 @@ pub use network::Network;
 pub use pairwise::Pairwise;
 
 use crate::Six;
-use crate::likelihood::{Tuned, Workspace};
+use crate::likelihood::{Precision, Tuned, Workspace};
 use crate::models::{Point, SourceModel};
 use crate::samplers::chains::{JumpReport, Mixing};
 use crate::samplers::{self, Control, Failure, adaptive, random, random_stream};
@@ -194,7 +194,12 @@ impl Problem<'_> {
         let likelihood = &self.events[event];
         if !self.shared_location {
             let tensors: Vec<_> = tensors.iter().map(|&(tensor, _)| tensor).collect();
-            return likelihood.ln_likelihood(&tensors, f64::NEG_INFINITY, workspace);
+            return likelihood.ln_likelihood(
+                &tensors,
+                f64::NEG_INFINITY,
+                Precision::Fine,
+                workspace,
+            );
         }
         let mut order: Vec<_> = (0..tensors.len()).collect();
         order.sort_by_key(|&index| tensors[index].1);

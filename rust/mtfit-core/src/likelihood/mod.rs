@@ -17,7 +17,7 @@ pub use probability::PolarityProbability;
 pub use ratio::{Ratio, ln_ratio_density};
 pub use sp_ratio::SpRatio;
 pub use table::Table;
-pub use tuned::{Extra, Tuned, Workspace};
+pub use tuned::{Extra, Precision, Tuned, Workspace};
 
 use crate::Six;
 use crate::radiation::Ray;

@@ -18,10 +18,14 @@ use crate::simd::Vector;
 use crate::simd::lanes::coarse;
 use crate::simd::math::{self, exp_negative, polynomial, splat};
 use crate::special::{LN_ROOT_TAU, largest};
-use crate::vector::{dot, single};
+use crate::vector::{dot, scaled, single};
 
 /// A smaller fractional error counts as this one.
 const SMALLEST_ERROR: f64 = 1e-6;
+/// With fractional errors below this, g(z) is z wherever it counts.
+const SMALL_ERROR: f64 = 0.14;
+/// The rest of the exponent makes up for the factor before it, which is largest away from the peak.
+const BOUND_SHARE: f64 = 0.85;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Ratio {
@@ -29,6 +33,8 @@ pub struct Ratio {
     ratio: f64,
     errors: [f64; 2],
     ceiling: f64,
+    /// ln L is below this plus `BOUND_SHARE` times the exponent −(w − 1)²/2D.
+    bound: f64,
 }
 
 impl Ratio {
@@ -37,16 +43,26 @@ impl Ratio {
         let ratio = (amplitudes[0] / amplitudes[1]).abs();
         let errors = [0, 1].map(|i| (errors[i] / amplitudes[i].abs()).max(SMALLEST_ERROR));
         // The peak is as wide as the errors. It is at w = 1 if they are small, else near eₓ/e_y.
-        let width = errors[0].hypot(errors[1]).min(1.0);
-        let near_one = (-8..=8).map(|step| (f64::from(step) * 0.25 * width).exp());
-        let far = (-8..=8).map(|step| (f64::from(step) * 0.25).exp());
-        let grid = near_one.chain(far.map(|w| w * errors[0].max(1.0) / errors[1].max(1.0)));
-        let ceiling = largest(grid.map(|w| ln_ratio_density(ratio, ratio / w, errors))) + 0.05;
+        let [ex, ey] = errors;
+        let near_one =
+            (-12..=12).map(|step| (f64::from(step) * 0.25 * ex.hypot(ey).min(1.0)).exp());
+        let far = (-12..=12).map(|step| (f64::from(step) * 0.25).exp() * ex / ey);
+        let further =
+            (-12..=12).map(|step| (f64::from(step) * 0.25).exp() * ex.max(1.0) / ey.max(1.0));
+        let grid: Vec<_> = near_one
+            .chain(far)
+            .chain(further)
+            .map(|w| (w, ln_ratio_density(ratio, ratio / w, errors)))
+            .collect();
+        let exponent = |w: f64| -0.5 * (w - 1.0).powi(2) / (ex * ex + ey * ey * w * w);
+        let ceiling = largest(grid.iter().map(|&(_, ln)| ln)) + 0.05;
+        let bound = largest(grid.iter().map(|&(w, ln)| ln - BOUND_SHARE * exponent(w))) + 0.1;
         Self {
             phases,
             ratio,
             errors,
             ceiling,
+            bound,
         }
     }
 }
@@ -82,12 +98,22 @@ impl Term for Ratio {
         let [ex, ey] = self.errors;
         table.constant += (ex * ey / self.ratio).ln() - LN_ROOT_TAU;
         table.ceiling += self.ceiling;
-        table.push(Row {
+        let row = Row {
             amplitudes: [x, y].map(Coefficients::new),
             ratio: self.ratio.clamp(1e-15, 1e15) as f32,
             variances: single(&[ex * ex, ey * ey]),
             error_ratios: single(&[ex / ey, ey / ex]),
-        });
+        };
+        if ex.max(ey) < SMALL_ERROR {
+            table.push(Density::<true>(row));
+        } else {
+            table.push(Density::<false>(row));
+        }
+        let bound = Bound {
+            amplitudes: [single(&x), single(&scaled(&y, f64::from(row.ratio)))],
+            variances: single(&scaled(&[ex * ex, ey * ey], -2.0 / BOUND_SHARE)),
+        };
+        table.push_bound(bound, self.bound - self.ceiling);
     }
 
     fn hides_modes(&self) -> bool {
@@ -97,6 +123,7 @@ impl Term for Ratio {
 
 /// Near a nodal plane an amplitude is a small difference of large terms, and a ratio magnifies what
 /// single precision loses there. In two parts it is good to 1e-10.
+#[derive(Clone, Copy)]
 struct Coefficients {
     whole: [f32; 6],
     coarse: [f32; 6],
@@ -120,6 +147,7 @@ impl Coefficients {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Row {
     /// Numerator first.
     amplitudes: [Coefficients; 2],
@@ -148,15 +176,46 @@ fn folded_mean<S: Simd>(z: Vector<S>) -> Vector<S> {
     square.mul_add(square, z)
 }
 
-impl Kernel for Row {
+/// A share of the exponent alone, which rules out most sources at a quarter of the cost.
+struct Bound {
+    /// The denominator's are times the observed ratio.
+    amplitudes: [[f32; 6]; 2],
+    /// Times −2/`BOUND_SHARE`.
+    variances: [f32; 2],
+}
+
+impl Kernel for Bound {
+    const RUN: usize = 32;
+    const COST: usize = 22;
+
+    #[inline(always)]
+    fn evaluate<S: Simd>(&self, m: &[Vector<S>; 6], exponent: &mut Vector<S>) -> Vector<S> {
+        let (x, y) = (
+            math::dot(&self.amplitudes[0], m),
+            math::dot(&self.amplitudes[1], m),
+        );
+        let miss = x.abs() - y.abs();
+        let spread = (x * x).mul_add(
+            self.variances[0],
+            (y * y).mul_add(self.variances[1], -1e-30),
+        );
+        *exponent += miss * miss / spread;
+        splat(miss.simd, 1.0)
+    }
+}
+
+struct Density<const SMALL_ERRORS: bool>(Row);
+
+impl<const SMALL_ERRORS: bool> Kernel for Density<SMALL_ERRORS> {
     const RUN: usize = 1;
     const COST: usize = 75;
     const DELICATE: bool = true;
 
     #[inline(always)]
     fn evaluate<S: Simd>(&self, m: &[Vector<S>; 6], exponent: &mut Vector<S>) -> Vector<S> {
-        let [x, y] = &self.amplitudes;
-        self.density(math::dot(&x.whole, m), math::dot(&y.whole, m), exponent)
+        let [x, y] = &self.0.amplitudes;
+        self.0
+            .density::<S, SMALL_ERRORS>(math::dot(&x.whole, m), math::dot(&y.whole, m), exponent)
     }
 
     #[inline(always)]
@@ -166,14 +225,20 @@ impl Kernel for Row {
         fine: &[Vector<S>; 6],
         exponent: &mut Vector<S>,
     ) -> Vector<S> {
-        let [x, y] = &self.amplitudes;
-        self.density(x.times(coarse, fine), y.times(coarse, fine), exponent)
+        let [x, y] = &self.0.amplitudes;
+        self.0
+            .density::<S, SMALL_ERRORS>(x.times(coarse, fine), y.times(coarse, fine), exponent)
     }
 }
 
 impl Row {
     #[inline(always)]
-    fn density<S: Simd>(&self, x: Vector<S>, y: Vector<S>, exponent: &mut Vector<S>) -> Vector<S> {
+    fn density<S: Simd, const SMALL_ERRORS: bool>(
+        &self,
+        x: Vector<S>,
+        y: Vector<S>,
+        exponent: &mut Vector<S>,
+    ) -> Vector<S> {
         let w = (y.abs() * self.ratio / x.abs().max(1e-20))
             .max(1e-10)
             .min(1e10);
@@ -187,6 +252,9 @@ impl Row {
         let (miss, w_over_d) = (w - 1.0, w * inverse_d);
         *exponent = (miss * miss).mul_add(inverse_d * -0.5, *exponent);
         let opposite = exp_negative(w_over_d * -2.0);
+        if SMALL_ERRORS {
+            return w_over_d * (a - b).abs().mul_add(opposite, a + b);
+        }
         w_over_d * folded_mean((a - b).abs()).mul_add(opposite, folded_mean(a + b))
     }
 }
@@ -208,15 +276,18 @@ mod tests {
     }
 
     #[test]
-    fn no_modelled_ratio_beats_the_ceiling() {
+    fn no_modelled_ratio_beats_the_ceiling_or_the_bound() {
         let errors = [1e-3, 0.03, 0.2, 0.5, 1.0, 2.0, 10.0, 300.0];
         for (ex, ey) in errors.iter().flat_map(|&ex| errors.map(|ey| (ex, ey))) {
             let term = Ratio::new([Phase::P, Phase::Sh], [1.0, 1.0], [ex, ey]);
-            let at = |k: i32| ln_ratio_density(1.0, (f64::from(k) * 1e-3).exp(), [ex, ey]);
-            assert!(
-                largest((-10_000..10_000).map(at)) <= term.ceiling,
-                "{ex}, {ey}"
-            );
+            for w in (-10_000..10_000).map(|k| (f64::from(k) * 1e-3).exp()) {
+                let ln = ln_ratio_density(1.0, w.recip(), [ex, ey]);
+                let exponent = -0.5 * (w - 1.0).powi(2) / (ex * ex + ey * ey * w * w);
+                assert!(
+                    ln <= term.ceiling.min(term.bound + BOUND_SHARE * exponent),
+                    "{ex}, {ey}, {w}"
+                );
+            }
         }
     }
 }

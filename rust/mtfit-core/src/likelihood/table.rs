@@ -108,6 +108,8 @@ pub struct Table {
     /// No tensor has a higher ln L.
     pub(super) ceiling: f64,
     pub(super) screens: Vec<Screen>,
+    /// A second, costlier screen: it gives no less than ln L minus the ceiling.
+    pub(super) bound: Option<Box<Table>>,
     pub(super) cost: usize,
     pub(super) delicate: bool,
 }
@@ -122,6 +124,13 @@ impl Table {
             }
         }
         self.rows.push(Box::new(vec![row]));
+    }
+
+    /// Promise that an observation's ln L is at most its ceiling, plus `margin`, plus the row's.
+    pub fn push_bound<K: Kernel>(&mut self, row: K, margin: f64) {
+        let bound = self.bound.get_or_insert_default();
+        bound.constant += margin;
+        bound.push(row);
     }
 
     pub(super) fn evaluate(&self, level: Level, lanes: &Lanes, ln: &mut [[f32; WIDTH]]) {

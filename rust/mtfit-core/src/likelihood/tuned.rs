@@ -23,6 +23,14 @@ const GROUP: usize = 24;
 /// each tensor with a value for each location.
 pub type Extra = Box<dyn Fn(&[Six]) -> Vec<f64> + Send + Sync>;
 
+#[derive(Clone, Copy)]
+pub enum Precision {
+    /// To 0.001 in ln L, wherever the posterior has weight.
+    Fine,
+    /// Up to a few times worse near a ratio's nodal planes, and faster. It is enough for a search.
+    Rough,
+}
+
 pub struct Tuned {
     root: Node,
     level: Level,
@@ -79,6 +87,8 @@ struct Pass<'a> {
     level: Level,
     /// How far below the ceiling the floor is.
     allowance: f32,
+    /// Whether the tensors are draws from the prior, most of which fit badly.
+    from_prior: bool,
     extra: &'a [f64],
 }
 
@@ -160,7 +170,12 @@ impl Tuned {
 
     /// Find ln L of `workspace.lanes`. A value below `floor` may come out lower still.
     pub fn evaluate(&self, floor: f64, workspace: &mut Workspace) {
-        self.evaluate_from(&self.root, floor, workspace);
+        self.evaluate_from(&self.root, floor, false, workspace);
+    }
+
+    /// The same for draws from the prior, which repay a closer screening.
+    pub fn evaluate_draws(&self, floor: f64, workspace: &mut Workspace) {
+        self.evaluate_from(&self.root, floor, true, workspace);
     }
 
     /// The same at one location alone.
@@ -171,10 +186,10 @@ impl Tuned {
             .children()
             .get(group)
             .map_or(&self.root, |group| &group.children()[place]);
-        self.evaluate_from(node, f64::NEG_INFINITY, workspace);
+        self.evaluate_from(node, f64::NEG_INFINITY, false, workspace);
     }
 
-    fn evaluate_from(&self, node: &Node, floor: f64, workspace: &mut Workspace) {
+    fn evaluate_from(&self, node: &Node, floor: f64, from_prior: bool, workspace: &mut Workspace) {
         let Workspace { lanes, ln, depths } = workspace;
         let (extra, allowance) = match &self.extra {
             Some(extra) => (extra(&lanes.to_tensors()), f32::INFINITY),
@@ -183,16 +198,26 @@ impl Tuned {
         let pass = Pass {
             level: self.level,
             allowance,
+            from_prior,
             extra: &extra,
         };
         node.evaluate(&pass, lanes, sized(ln, lanes), depths);
     }
 
     /// ln L of any number of tensors, with −∞ for those that were screened out.
-    pub fn ln_likelihood(&self, tensors: &[Six], floor: f64, work: &mut Workspace) -> Vec<f64> {
+    pub fn ln_likelihood(
+        &self,
+        tensors: &[Six],
+        floor: f64,
+        precision: Precision,
+        work: &mut Workspace,
+    ) -> Vec<f64> {
         let mut values = Vec::with_capacity(tensors.len());
         for batch in tensors.chunks(self.batch()) {
-            work.lanes.assign(batch.iter().copied());
+            match precision {
+                Precision::Fine if self.delicate => work.lanes.assign(batch.iter().copied()),
+                _ => work.lanes.assign_roughly(batch.iter().copied()),
+            }
             self.evaluate(floor, work);
             values.extend(
                 work.ln_likelihood()
@@ -264,10 +289,20 @@ impl Node {
             child,
             sums,
         } = depth;
-        if self.screens.is_empty() || pass.allowance == f32::INFINITY {
+        let bound = match &self.content {
+            Content::Location { table, .. } if pass.from_prior => table.bound.as_ref(),
+            _ => None,
+        };
+        if (self.screens.is_empty() && bound.is_none()) || pass.allowance == f32::INFINITY {
             return self.evaluate_all(pass, lanes, ln, [child, sums], deeper);
         }
         dispatch!(pass.level, simd => screen(simd, &self.screens, pass.allowance, lanes, survivors));
+        if let Some(bound) = bound {
+            kept.gather(lanes, survivors.as_slice());
+            let kept_ln = sized(kept_ln, kept);
+            bound.evaluate(pass.level, kept, kept_ln);
+            survivors.retain(kept_ln.as_flattened(), -pass.allowance);
+        }
         let survivors = survivors.as_slice();
         if survivors.len().div_ceil(WIDTH) == ln.len() {
             return self.evaluate_all(pass, lanes, ln, [child, sums], deeper);

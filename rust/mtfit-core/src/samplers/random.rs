@@ -122,7 +122,7 @@ fn run_task(
         let batch = (draws - found.evidence.draws).min(likelihood.batch() as u64);
         workspace.lanes.resize(batch as usize);
         model.draw(likelihood.level(), &mut lane_rng, &mut workspace.lanes);
-        likelihood.evaluate(floor, workspace);
+        likelihood.evaluate_draws(floor, workspace);
         let lowest = floor.max(Tuned::LOWEST) as f32;
         dispatch!(likelihood.level(), simd => above(simd, lowest, workspace, &mut survivors));
         if likelihood.is_delicate() {

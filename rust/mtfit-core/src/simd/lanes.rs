@@ -81,11 +81,19 @@ impl Lanes {
         get(&self.blocks, index)
     }
 
-    pub fn assign(&mut self, tensors: impl ExactSizeIterator<Item = Six>) {
+    /// Take tensors, rounded to single precision.
+    pub fn assign_roughly(&mut self, tensors: impl ExactSizeIterator<Item = Six>) {
         self.resize(tensors.len());
-        self.fine.resize(self.len.div_ceil(WIDTH), Block::default());
         for (index, tensor) in tensors.enumerate() {
             set(&mut self.blocks, index, tensor.map(|value| value as f32));
+        }
+    }
+
+    /// Take tensors, and keep what that rounding loses.
+    pub fn assign(&mut self, tensors: impl ExactSizeIterator<Item = Six> + Clone) {
+        self.assign_roughly(tensors.clone());
+        self.fine.resize(self.len.div_ceil(WIDTH), Block::default());
+        for (index, tensor) in tensors.enumerate() {
             set(
                 &mut self.fine,
                 index,
@@ -161,6 +169,16 @@ impl Survivors {
         while self.len > 0 && self.indices[self.len - 1] as usize >= len {
             self.len -= 1;
         }
+    }
+
+    /// Keep those whose value, in the same order, reaches the floor.
+    pub fn retain(&mut self, values: &[f32], floor: f32) {
+        let mut kept = 0;
+        for (place, &value) in values[..self.len].iter().enumerate() {
+            self.indices[kept] = self.indices[place];
+            kept += usize::from(value >= floor);
+        }
+        self.len = kept;
     }
 
     pub fn as_slice(&self) -> &[u32] {

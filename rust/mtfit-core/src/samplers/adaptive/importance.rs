@@ -1,7 +1,7 @@
 //! Weighted draws from a mixture or from the prior.
 
 use super::{Mixture, Particle, Search};
-use crate::likelihood::Tuned;
+use crate::likelihood::{Precision, Tuned};
 use crate::samplers::reservoir::{Entry, Reservoir};
 use crate::samplers::{Evidence, Failure};
 use crate::simd::random::LaneRng;
@@ -56,7 +56,14 @@ impl Draws {
                 evidence.draws = range.len() as u64;
                 let draws = mixture.draw(model, likelihood.level(), range.len(), rng);
                 let points: Vec<_> = draws.into_iter().flatten().collect();
-                for particle in Particle::evaluate(likelihood, model, &points, floor, workspace) {
+                for particle in Particle::evaluate_to(
+                    Precision::Fine,
+                    likelihood,
+                    model,
+                    &points,
+                    floor,
+                    workspace,
+                ) {
                     if particle.ln_likelihood > floor {
                         let ln_weight =
                             particle.ln_likelihood - mixture.ln_density(model, &particle.point);
@@ -85,7 +92,7 @@ impl Draws {
                     &mut LaneRng::seeded_from(rng),
                     &mut workspace.lanes,
                 );
-                likelihood.evaluate(before - NEGLIGIBLE_IN_PILOT, workspace);
+                likelihood.evaluate_draws(before - NEGLIGIBLE_IN_PILOT, workspace);
                 let values = || workspace.ln_likelihood().iter().map(|&ln| f64::from(ln));
                 let (mut evidence, mut entries) = (Evidence::default(), Vec::new());
                 evidence.draws = range.len() as u64;

@@ -39,7 +39,7 @@ pub fn add_missed_modes(
     let usual_ln = median(some().map(|particle| particle.ln_likelihood).collect());
 
     // The earliest stages are the most varied.
-    starts.truncate(population.len() / 4);
+    starts.truncate(population.len() / 3);
     let mut scouts: Vec<_> = starts
         .into_iter()
         .map(|at| Scout { at, stride: 0.05 })

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Options;
 use crate::Six;
-use crate::likelihood::{Tuned, Workspace};
+use crate::likelihood::{Precision, Tuned, Workspace};
 use crate::models::{Point, SourceModel};
 use crate::samplers::{Control, Failure, Stream, random_stream};
 use crate::simd::WIDTH;
@@ -65,7 +65,7 @@ impl<'a> Search<'a> {
     /// More particles find more modes, so there are as many as a tenth of a second allows.
     fn usual_population(likelihood: &Tuned) -> usize {
         let most = if likelihood.hides_modes() { 4096 } else { 1024 };
-        ((6e5 / (likelihood.cost() + PROPOSAL_COST)) as usize).clamp(most / 4, most)
+        ((4.5e5 / (likelihood.cost() + PROPOSAL_COST)) as usize).clamp(most / 4, most)
     }
 
     pub fn population_size(&self) -> usize {
@@ -122,6 +122,7 @@ impl<'a> Search<'a> {
 }
 
 impl Particle {
+    /// Well enough for a search.
     pub fn evaluate(
         likelihood: &Tuned,
         model: &dyn SourceModel,
@@ -129,8 +130,26 @@ impl Particle {
         floor: f64,
         workspace: &mut Workspace,
     ) -> Vec<Self> {
+        Self::evaluate_to(
+            Precision::Rough,
+            likelihood,
+            model,
+            points,
+            floor,
+            workspace,
+        )
+    }
+
+    pub fn evaluate_to(
+        precision: Precision,
+        likelihood: &Tuned,
+        model: &dyn SourceModel,
+        points: &[Point],
+        floor: f64,
+        workspace: &mut Workspace,
+    ) -> Vec<Self> {
         let tensors: Vec<_> = points.iter().map(|point| model.tensor(point)).collect();
-        let values = likelihood.ln_likelihood(&tensors, floor, workspace);
+        let values = likelihood.ln_likelihood(&tensors, floor, precision, workspace);
         let particle = |i: usize| Self {
             point: points[i],
             tensor: tensors[i],

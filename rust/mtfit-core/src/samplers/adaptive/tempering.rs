@@ -9,7 +9,7 @@ use crate::special::largest;
 
 /// Each stage keeps this share of the population effective.
 const SURVIVING: f64 = 0.5;
-const MOVES: usize = 10;
+const MOVES: usize = 8;
 const MOST_STAGES: usize = 80;
 
 pub struct Tempered {

@@ -1,0 +1,178 @@
+//! The tuned likelihood against the plain one, on every vector path that the processor has.
+
+use mtfit_core::Six;
+use mtfit_core::likelihood::{
+    AngleErrors, Data, Location, Observation, Polarity, PolarityProbability, Precision, Ratio,
+    SpRatio, Term, Tuned, Workspace,
+};
+use mtfit_core::models::by_name;
+use mtfit_core::radiation::{Phase, Ray};
+use mtfit_core::samplers::{Control, adaptive, random, random_stream};
+use mtfit_core::simd::Path;
+use mtfit_core::vector::{dot, plus, unit};
+use rand::RngExt;
+
+const SOURCE: Six = [0.0, -0.5, 0.5, -0.1, 0.35, 0.606];
+const KINDS: usize = 10;
+
+fn term(kind: usize, ray: &Ray) -> Box<dyn Term> {
+    let [p, sh, sv] =
+        [Phase::P, Phase::Sh, Phase::Sv].map(|phase| dot(&ray.coefficients(phase), &SOURCE));
+    let (exact, blurred) = (
+        AngleErrors::default(),
+        AngleErrors {
+            azimuth: 0.05,
+            takeoff: 0.15,
+        },
+    );
+    let polarity = |mispick, angle_errors| Polarity {
+        phase: Phase::P,
+        sign: p.signum(),
+        error: 0.05,
+        mispick,
+        angle_errors,
+    };
+    let ratio =
+        |x: f64, y: f64| Ratio::new([Phase::P, Phase::Sh], [p, sh], [x * p.abs(), y * sh.abs()]);
+    let s_over_p = |outlier, angle_errors| SpRatio {
+        ratio: sh.hypot(sv) / p.abs(),
+        error: 0.3,
+        outlier,
+        angle_errors,
+    };
+    match kind {
+        0 => Box::new(polarity(0.0, exact)),
+        1 => Box::new(polarity(0.003, exact)),
+        2 => Box::new(polarity(0.1, exact)),
+        3 => Box::new(polarity(0.1, blurred)),
+        4 => Box::new(PolarityProbability {
+            phase: Phase::Sv,
+            up: 0.7,
+            down: 0.3,
+            mispick: 0.1,
+        }),
+        5 => Box::new(ratio(0.139, 0.139)),
+        6 => Box::new(ratio(0.02, 0.13)),
+        7 => Box::new(ratio(0.1, 1.5)),
+        8 => Box::new(s_over_p(0.0, exact)),
+        _ => Box::new(s_over_p(0.1, blurred)),
+    }
+}
+
+fn data(kinds: &[usize], stations: usize, locations: usize) -> Data {
+    let mut rng = random_stream(1, 0);
+    let rays: Vec<_> = (0..stations)
+        .map(|_| Ray::from_degrees(rng.random_range(0.0..360.0), rng.random_range(60.0..170.0)))
+        .collect();
+    let observe = |kind: usize, station: usize| Observation {
+        term: term(kind, &rays[station]),
+        ray: rays[station],
+        station: Some(station),
+    };
+    let observations = kinds
+        .iter()
+        .flat_map(|&kind| (0..stations).map(move |s| observe(kind, s)))
+        .collect();
+    let location = |_| {
+        let (weight, shift) = (rng.random(), rng.random_range(-0.1..0.1));
+        Location {
+            weight,
+            rays: rays
+                .iter()
+                .map(|ray| ray.offset(shift, 0.5 * shift))
+                .collect(),
+        }
+    };
+    Data::new(observations, (0..locations).map(location).collect())
+}
+
+/// At every distance from the source, and not a whole number of vectors.
+fn tensors() -> Vec<Six> {
+    let mut rng = random_stream(2, 0);
+    let near = |step: i32| {
+        let noise = std::array::from_fn(|_| rng.random_range(-1.0..1.0));
+        unit(&plus(&SOURCE, 1e-3 * 1.015f64.powi(step), &noise))
+    };
+    (0..601).map(near).collect()
+}
+
+#[test]
+fn every_kernel_is_the_plain_likelihood() {
+    let (tensors, mut workspace) = (tensors(), Workspace::default());
+    for (kind, locations) in (0..KINDS).flat_map(|kind| [(kind, 0), (kind, 60)]) {
+        let data = data(&[kind], 13, locations);
+        let plain = data.ln_likelihood(&tensors);
+        let highest = plain.iter().copied().fold(f64::MIN, f64::max);
+        for path in Path::available() {
+            let tuned = Tuned::new(&data, path, None).ln_likelihood(
+                &tensors,
+                f64::NEG_INFINITY,
+                Precision::Fine,
+                &mut workspace,
+            );
+            for (tuned, plain) in tuned.iter().zip(&plain) {
+                let allowed = if *plain > highest - 30.0 {
+                    1e-3
+                } else {
+                    1e-3 * plain.abs()
+                };
+                assert!(
+                    (tuned - plain).abs() < allowed,
+                    "{}, kind {kind}: {tuned} {plain}",
+                    path.name
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn screening_takes_less_than_the_floor_from_any_likelihood() {
+    let (tensors, mut workspace) = (tensors(), Workspace::default());
+    for (kinds, locations) in [(&[0, 5, 7][..], 0), (&[6, 7], 0), (&[0, 2, 5], 60)] {
+        let data = data(kinds, 13, locations);
+        let plain = data.ln_likelihood(&tensors);
+        let floor = plain.iter().copied().fold(f64::MIN, f64::max) - 40.0;
+        for path in Path::available() {
+            workspace.lanes.assign(tensors.iter().copied());
+            Tuned::new(&data, path, None).evaluate_draws(floor, &mut workspace);
+            let screened = workspace.ln_likelihood().iter().map(|&ln| f64::from(ln));
+            assert!(screened.clone().filter(|&ln| ln < Tuned::LOWEST).count() > 50);
+            for (screened, plain) in screened.zip(&plain) {
+                assert!(
+                    (screened - floor).exp() + 1.0 > 0.999 * (plain - floor).exp(),
+                    "{}",
+                    path.name
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn two_samplers_agree_on_the_evidence_on_every_path() {
+    let (data, control) = (data(&[0], 8, 0), Control::new(&(), None));
+    for (path, name) in Path::available()
+        .into_iter()
+        .flat_map(|path| [(path, "mt"), (path, "dc")])
+    {
+        let (likelihood, model) = (Tuned::new(&data, path, None), by_name(name, 0.25).unwrap());
+        let plain = random::sample(
+            &likelihood,
+            &*model,
+            random::Limit::Draws(500_000),
+            1000,
+            1,
+            &control,
+        )
+        .unwrap();
+        let adapted =
+            adaptive::sample(&likelihood, &*model, adaptive::Options::default(), &control).unwrap();
+        let error = plain.ln_evidence_error.hypot(adapted.ln_evidence_error);
+        assert!(
+            (plain.ln_evidence - adapted.ln_evidence).abs() < 4.0 * error,
+            "{} {name}",
+            path.name
+        );
+    }
+}
