@@ -13,7 +13,7 @@ import mtfit_rs as mt
 import numpy as np
 from mtfit_rs import compare
 
-EVENTS = Path(__file__).resolve().parents[1] / "tests" / "data" / "events"
+EVENTS = Path(__file__).resolve().parents[1] / "python" / "mtfit_rs" / "examples"
 
 
 def gaussian_clouds(repeats, size=4000):

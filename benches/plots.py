@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from mtfit_rs import convert, plot
 
 COUNT = 1_000_000
-EVENT = Path(__file__).parents[1] / "tests" / "data" / "events" / "ratios15.csv"
+EVENT = Path(__file__).parents[1] / "python" / "mtfit_rs" / "examples" / "ratios15.csv"
 
 
 def main() -> None:

@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 import simulation  # noqa: E402
 
-EVENTS = ROOT / "tests" / "data" / "events"
+EVENTS = ROOT / "python" / "mtfit_rs" / "examples"
 LOCATIONS = EVENTS / "krafla21-made.scatangle"
 # MTfit's draws and ours: a few seconds of each.
 DRAWS = {
@@ -163,7 +163,7 @@ def cluster(python: str) -> None:
     short = {"burn_length": 100, "learning_length": 100}
     seconds, _ = peer(python, "cluster20", algorithm="mcmc", dc=True, chain_length=2000, **short)
     print(f"MTfit, 2,000 chain steps of the first event of cluster20: {seconds:.1f} s")
-    truth = json.loads((EVENTS / "truth.json").read_text())["cluster20"]
+    truth = json.loads((ROOT / "tests" / "data" / "events" / "truth.json").read_text())["cluster20"]
     scales = np.array(truth["scales"]) / truth["scales"][0]
     twenty = mt.read_events(EVENTS / "cluster20.csv"), truth["tensors"], scales
     many = simulation.cluster("dc", 200, 20, np.random.default_rng(0))

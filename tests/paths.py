@@ -6,7 +6,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
-EVENTS = DATA / "events"
+EVENTS = ROOT / "python" / "mtfit_rs" / "examples"
+REFERENCES = DATA / "events"
 MTFIT_FILES = DATA / "mtfit-files"
 SHARED = ROOT.parent / "shared"
 

@@ -4,9 +4,11 @@ import json
 from functools import cache
 
 import mtfit_rs as mt
-from paths import EVENTS
+from paths import EVENTS, REFERENCES
 
-POSTERIORS = [json.loads(line) for line in (EVENTS / "posteriors.jsonl").read_text().splitlines()]
+POSTERIORS = [
+    json.loads(line) for line in (REFERENCES / "posteriors.jsonl").read_text().splitlines()
+]
 
 
 @cache

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mtfit_rs import InputError, convert
 from numpy.testing import assert_allclose
-from paths import EVENTS
+from paths import REFERENCES
 
 REFERENCE = {
     name: np.array(values)
-    for name, values in json.loads((EVENTS / "conversions.json").read_text()).items()
+    for name, values in json.loads((REFERENCES / "conversions.json").read_text()).items()
 }
 TENSORS = REFERENCE["tensors"]
 STIFFNESS = REFERENCE["stiffness"]

@@ -5,11 +5,11 @@ import pytest
 from mtfit_rs import compat
 from mtfit_rs.compat.convert import moment_tensor_conversion as c
 from numpy.testing import assert_allclose
-from paths import EVENTS
+from paths import REFERENCES
 
 REFERENCE = {
     name: np.array(values)
-    for name, values in json.loads((EVENTS / "conversions.json").read_text()).items()
+    for name, values in json.loads((REFERENCES / "conversions.json").read_text()).items()
 }
 MT6, STIFFNESS = REFERENCE["tensors"].T, REFERENCE["stiffness"].tolist()
 TAPE = [REFERENCE[name] for name in "gdkhs"]

@@ -18,7 +18,7 @@ from mtfit_rs.compat.__core__ import MTfit as run_with_plugins
 from mtfit_rs.compat.probability import model_probabilities
 from mtfit_rs.compat.utilities.file_io import parse_csv, read_matlab_output
 from numpy.testing import assert_allclose
-from paths import EVENTS
+from paths import EVENTS, REFERENCES
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::mtfit_rs.ConvergenceWarning", "ignore:the matrix subclass"
@@ -26,7 +26,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 REFERENCES = {
     (row["event"].removesuffix(".csv"), row["model"], bool(row["locations"])): row
-    for row in map(json.loads, (EVENTS / "posteriors.jsonl").read_text().splitlines())
+    for row in map(json.loads, (REFERENCES / "posteriors.jsonl").read_text().splitlines())
 }
 
 
@@ -261,7 +261,7 @@ def test_5_2_2_polarity_probabilities_by_chains():
 
 def test_5_4_joint_inversion():
     data = parse_csv(EVENTS / "pair.csv")
-    truth = json.loads((EVENTS / "truth.json").read_text())["pair"]
+    truth = json.loads((REFERENCES / "truth.json").read_text())["pair"]
     options = {"inversion_options": ["PPolarity", "PAmplitude"], "convert": True, "seed": 1}
     options |= {"multiple_events": True, "relative_amplitude": True}
     Inversion(data, algorithm="iterate", dc=True, max_samples=200_000, **options).forward()

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from calibration import LEVELS, cluster_coverage, standard_errors
 from mtfit_rs import joint
-from paths import EVENTS
+from paths import EVENTS, REFERENCES
 from scipy.special import logsumexp
 from simulation import Network, draw_prior, radiation
 
 pytestmark = pytest.mark.filterwarnings("error")
-TRUTH = json.loads((EVENTS / "truth.json").read_text())
+TRUTH = json.loads((REFERENCES / "truth.json").read_text())
 
 
 def rows_of(block, rows):
@@ -63,7 +63,7 @@ def prior_pairs():
 
 
 def test_pairwise_is_mtfits_whatever_the_order_of_stations():
-    expected = json.loads((EVENTS / "pairwise.json").read_text())
+    expected = json.loads((REFERENCES / "pairwise.json").read_text())
     tensors = np.stack([expected["event1"], expected["event2"]], axis=1)
     rng = np.random.default_rng(0)
     events = [
