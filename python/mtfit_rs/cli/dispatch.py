@@ -17,7 +17,6 @@ from typing import Any, NoReturn
 from ..errors import InputError, InputWarning, describe
 from . import COMMANDS, DEBUG_VARIABLE, DONE, INTERNAL_ERROR, UNUSABLE, console
 
-_EXTRAS = {"mpi4py": "mpi", "obspy": "obspy"}
 _BROKEN_PIPE = 141
 
 
@@ -45,9 +44,6 @@ def run(words: list[str]) -> int:
 def _report(error: BaseException) -> int:
     if isinstance(error, InputError | OSError | MemoryError | Warning):
         console.error(describe(error))
-        return UNUSABLE
-    if isinstance(error, ModuleNotFoundError) and error.name in _EXTRAS:
-        console.error(f"this needs {error.name}: pip install 'mtfit-rs[{_EXTRAS[error.name]}]'")
         return UNUSABLE
     console.error(
         f"{type(error).__name__}: {error}\nThis is a fault in mtfit-rs. "

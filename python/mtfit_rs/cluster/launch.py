@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -32,13 +33,26 @@ def mpiexec() -> str:
     return shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
 
 
+def _pip(package: str) -> str:
+    """This interpreter's own pip, since the one on the PATH may serve another."""
+    return f"{shlex.quote(sys.executable)} -m pip install {package}"
+
+
+def require_mpi4py() -> None:
+    if importlib.util.find_spec("mpi4py") is None:
+        raise InputError(f"MPI needs mpi4py: {_pip('mpi4py')}")
+
+
+def no_mpi(cause: str) -> InputError:
+    return InputError(f"{cause}: load the cluster's MPI, or {_pip('mpich')}")
+
+
 def start(ranks: int, words: Sequence[str]) -> int:
     """Run `mtfit-rs` on so many ranks, and return the launcher's exit status."""
-    if importlib.util.find_spec("mpi4py") is None:
-        raise ModuleNotFoundError(name="mpi4py")
+    require_mpi4py()
     launcher = shutil.which(mpiexec()) or shutil.which("mpirun")
     if launcher is None:
-        raise InputError("-M needs mpiexec: load the cluster's MPI, or pip install mpich")
+        raise no_mpi("-M needs mpiexec")
     with subprocess.Popen([launcher, "-n", str(ranks), *command(words)]) as job:
         try:
             return job.wait()

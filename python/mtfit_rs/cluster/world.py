@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import InputError
+from . import launch
 
 _SPIN_SECONDS = 0.001
 _NAP_SECONDS = 0.0005
@@ -32,11 +32,11 @@ class World:
     """A rank that exits before it calls `leave` takes the whole job down, so that none hangs."""
 
     def __init__(self) -> None:
+        launch.require_mpi4py()
         try:
             from mpi4py import MPI
-        except RuntimeError as error:
-            cause = str(error).partition("\n")[0]
-            raise InputError(f"{cause}: load the cluster's MPI, or pip install mpich") from None
+        except (ImportError, RuntimeError) as error:
+            raise launch.no_mpi(str(error).partition("\n")[0]) from None
         from mpi4py.util import pkl5
 
         # Unlike mpi4py's plain communicator, this one sends messages of more than 2 GB.
