@@ -28,7 +28,9 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
         with open(path, "wb") as device:
             yield device
         return
-    name = os.fsdecode(os.fsencode(path.name)[:_NAME_BYTES])
+    name = path.name[:_NAME_BYTES]
+    while len(os.fsencode(name)) > _NAME_BYTES:  # macOS and Windows refuse half a character.
+        name = name[:-1]
     temporary = path.with_name(f".{name}.{secrets.token_hex(4)}.part")
     try:
         with open(temporary, "x+b") as file:
