@@ -10,12 +10,17 @@ TYPE_CHECKING = False  # Importing typing here would be time in which the comman
 if TYPE_CHECKING:
     from typing import Any
 
+    from . import compare as compare
+    from . import convert as convert
+    from . import plot as plot
+    from . import relative as relative
     from ._core import __version__ as __version__
     from .errors import ConvergenceWarning as ConvergenceWarning
     from .errors import InputError as InputError
     from .errors import InputWarning as InputWarning
     from .event import Event as Event
     from .inversion import invert as invert
+    from .inversion import model_probabilities as model_probabilities
     from .io import load as load
     from .io import read_events as read_events
     from .io import read_locations as read_locations

@@ -24,7 +24,7 @@ from .plugins.relative_types import Ties
 from .posterior import Posterior
 from .settings import Settings
 
-__all__ = ["invert_joint", "relative_ln_likelihood"]
+__all__ = ["invert_joint"]
 
 MOST_EVENTS = 5000
 _ESS = 500.0

@@ -59,10 +59,10 @@ class Posterior:
     @property
     def relative_moment(self) -> Interval | None:
         """The median of `relative_moments`, with its 68% and 95% intervals."""
-        from .summary import Interval
+        from .summary import interval
 
         moments = self.relative_moments
-        return None if moments is None else Interval.of(moments, self.weights)
+        return None if moments is None else interval(moments, self.weights)
 
     @property
     def best(self) -> Floats:

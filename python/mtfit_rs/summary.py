@@ -30,12 +30,12 @@ class Interval(NamedTuple):
     low95: float
     high95: float
 
-    @staticmethod
-    def of(values: Floats, weights: Floats) -> Interval:
-        order = np.argsort(values)
-        reached = np.cumsum(weights[order])
-        places = np.searchsorted(reached, reached[-1] * np.array([0.5, 0.16, 0.84, 0.025, 0.975]))
-        return Interval(*values[order[places]].tolist())
+
+def interval(values: Floats, weights: Floats) -> Interval:
+    order = np.argsort(values)
+    reached = np.cumsum(weights[order])
+    places = np.searchsorted(reached, reached[-1] * np.array([0.5, 0.16, 0.84, 0.025, 0.975]))
+    return Interval(*values[order[places]].tolist())
 
 
 @dataclass(frozen=True, eq=False)

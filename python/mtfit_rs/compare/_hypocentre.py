@@ -54,7 +54,7 @@ class Hypocentre:
     def __post_init__(self) -> None:
         given = floats(self.covariance, "covariance")
         if given.shape not in ((2, 2), (3, 3), (4, 4)):
-            raise self.error(f"covariance must be 2 × 2, 3 × 3 or 4 × 4, not {given.shape}")
+            raise refusal(self, f"covariance must be 2 × 2, 3 × 3 or 4 × 4, not {given.shape}")
         if len(given) < 4:
             padded = np.diag(np.full(4, np.nan))
             padded[: len(given), : len(given)] = given
@@ -63,15 +63,16 @@ class Hypocentre:
         bounds = {"latitude": 90, "longitude": 360, "depth": 1e4, "time": _FARTHEST}
         for name, bound in bounds.items():
             if abs(value := getattr(self, name)) > bound:
-                raise self.error(f"{name} must lie within ±{bound:g}, not {value:g}")
+                raise refusal(self, f"{name} must lie within ±{bound:g}, not {value:g}")
 
     @property
     def name(self) -> str:
         """The ID, or else something by which to find the event in its file."""
         return self.uid or self._label or (f"line {self.line}" if self.line else "unnamed")
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"event {quoted(self.name)}: {cause}", self.path, self.line)
+
+def refusal(place: Hypocentre, cause: str) -> InputError:
+    return InputError(f"event {quoted(place.name)}: {cause}", place.path, place.line)
 
 
 def share(confidence: float) -> float:

@@ -11,7 +11,7 @@ from .._types import Floats
 from ..errors import InputError, quoted
 from ._clouds import clouds
 from ._distance import Distance, closed_form, hellinger, positive_definite
-from ._hypocentre import AXES, Hypocentre, frames, seen_from, to_geographic
+from ._hypocentre import AXES, Hypocentre, frames, refusal, seen_from, to_geographic
 
 DIMENSIONS = {"time": (3,), "epicentre": (0, 1), "hypocentre": (0, 1, 2), "all": (0, 1, 2, 3)}
 _OTHER_SPELLINGS = {"epicenter": "epicentre", "hypocenter": "hypocentre"} | {
@@ -83,13 +83,13 @@ def compare_pairs(
         notes = _notes(states[index].tolist(), wanted.tolist(), asked=dimensions is not None)
         try:
             if not axes:
-                raise a.error(f"nothing to compare with {quoted(b.name)}: {'; '.join(notes)}")
+                raise refusal(a, f"nothing to compare with {quoted(b.name)}: {'; '.join(notes)}")
             if 0 in axes and np.isnan(offsets[index, 0]):
                 raise _no_common_frame(a, b)
             for side, is_sound in zip((a, b), sound[index], strict=True):
                 if not is_sound:
                     over = ", ".join(AXES[axis] for axis in axes)
-                    raise side.error(f"its covariance of {over} is not positive definite")
+                    raise refusal(side, f"its covariance of {over} is not positive definite")
             distance = dict(zip(("hellinger", "bhattacharyya"), distances[index], strict=True))
             samples = _samples(a, b, offsets[index])
             if any(cloud is not None for cloud in samples):
@@ -136,7 +136,9 @@ def _share_a_grid(a: Hypocentre, b: Hypocentre) -> bool:
 def _no_common_frame(a: Hypocentre, b: Hypocentre) -> InputError:
     side = a if np.isnan(a.latitude) else b
     advice = ": put its .hyp file beside it" if side._grid and side._grid.cloud is not None else ""
-    return side.error(f"it has no latitude and longitude, and the other is not on its grid{advice}")
+    return refusal(
+        side, f"it has no latitude and longitude, and the other is not on its grid{advice}"
+    )
 
 
 def _in_common_axes(
@@ -203,4 +205,5 @@ def _sampled(
     try:
         return clouds(*points)
     except InputError as error:
-        raise (a if error.cause.startswith("a ") else b).error("it has too few samples") from None
+        side = a if error.cause.startswith("a ") else b
+        raise refusal(side, "it has too few samples") from None
