@@ -1,23 +1,19 @@
 # Needs Python 3.11 or later and Rust. Everything else is installed into .venv.
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install
+export PIP_QUIET := 1
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export VIRTUAL_ENV := $(CURDIR)/.venv
-export PYO3_PYTHON := $(BIN)/python
-export PATH := $(BIN):$(PATH)
+export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
+export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
+# maturin refuses to run when it finds two environments.
+unexport CONDA_PREFIX
 
-.PHONY: build demo lint test
-
-.venv/.build-tools:
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet "pip>=25.1" "maturin>=1.10,<2"
-	touch $@
-
-.venv/.test-tools: .venv/.build-tools pyproject.toml
-	$(BIN)/python -m pip install --quiet --group dev
-	touch $@
+.PHONY: build demo lint test wheel check-wheel
 
 build: .venv/.build-tools
-	$(BIN)/maturin develop --release --quiet
+	$(BIN)/maturin develop --release --locked
 
 demo: build
 	$(BIN)/mtfit-rs examples demo
@@ -25,11 +21,29 @@ demo: build
 
 lint: build .venv/.test-tools
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets -- -D warnings
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# --all-targets also runs each Rust benchmark once.
 test: lint
-	cargo test --workspace --exclude mtfit-python
-	$(BIN)/pytest
+	cargo test --locked --workspace --exclude mtfit-python --all-targets
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8
+
+wheel: .venv/.build-tools
+	rm -rf dist
+	$(BIN)/maturin build --release --locked --out dist
+	$(BIN)/maturin sdist --out dist
+
+check-wheel: wheel
+	$(BIN)/python .ci/check_dist.py dist/*
+
+.venv/.build-tools:
+	$(PYTHON) -m venv .venv
+	$(PIP) "pip>=25.1" "maturin>=1.10,<2"
+	touch $@
+
+.venv/.test-tools: .venv/.build-tools pyproject.toml
+	$(PIP) --group test
+	touch $@
