@@ -10,6 +10,7 @@ import pytest
 from mtfit_rs import compare, convert
 from mtfit_rs.cli import main
 from paths import EVENTS, MTFIT_FILES
+from scipy import signal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -151,3 +152,21 @@ def test_a_result_against_itself_and_too_few_samples(tmp_path, capsys):
     lopsided = np.r_[1, np.full(len(posterior.weights) - 1, 1e-9)]
     with pytest.raises(mt.InputError, match=r"1\.0 effective samples, too few"):
         compare.sources(posterior, replace(posterior, weights=lopsided))
+
+
+def test_the_chains_of_adaptive_joint_runs_are_not_taken_for_independent_samples():
+    """Both wander through one distribution, slowly enough for neighbours to give a side away."""
+
+    def wandering(seed):
+        steps = np.random.default_rng(seed).standard_normal((4000, 6))
+        samples = np.eye(6)[3] + 0.01 * signal.lfilter([1], [1, -0.97], steps, axis=0)
+        return mt.Posterior(
+            samples=samples / np.linalg.norm(samples, axis=1, keepdims=True),
+            weights=np.full(4000, 1 / 4000),
+            ln_likelihood=np.zeros(4000),
+            algorithm="adaptive",
+            diagnostics={"chains": 1},
+        )
+
+    found = compare.sources(wandering(1), wandering(2))
+    assert found.hellinger <= 3 * found.hellinger_error

@@ -184,3 +184,9 @@ def test_an_adaptive_joint_run_gets_one_figure_for_each_event_and_no_trace(comma
 
 def test_the_quality_check_does_not_warn_of_amplitudes_that_are_used(command):
     assert "warning" not in command("pair.csv -r -Q 0.001").err
+
+
+def test_an_events_figure_has_its_moment_and_says_whose_the_evidence_is(pair):
+    words = " ".join(text.get_text() for ax in mt.plot.summary(pair[1]).axes for text in ax.texts)
+    assert f"Relative moment {pair[1].relative_moment.median:.2f}" in words
+    assert "(whole cluster)" in words

@@ -93,7 +93,9 @@ class _Side:
         if not isinstance(posterior, Posterior):
             raise InputError(f"{which} estimate is a {type(posterior).__name__}, not a Posterior")
         name = f"{which} posterior" + (f", {quoted(posterior.uid)}," if posterior.uid else "")
-        cloud = thinned(posterior.samples, posterior.weights, posterior.algorithm in CHAINS)
+        # A joint inversion ends with chains, even under the adaptive algorithm.
+        chain = posterior.algorithm in CHAINS or "chains" in posterior.diagnostics
+        cloud = thinned(posterior.samples, posterior.weights, chain)
         size = min(cloud.size, posterior.ess or np.inf)
         advice = "invert again with the adaptive algorithm, or with more samples"
         if cloud.size < FEWEST_SAMPLES:

@@ -97,8 +97,13 @@ def _fit_rows(summary: Summary) -> Iterator[tuple[str, str]]:
 
 
 def _run_rows(posterior: Posterior) -> Iterator[tuple[str, str]]:
+    if moment := posterior.relative_moment:
+        ends = f"{moment.low95:#.3g} to {moment.high95:#.3g}"
+        yield "Relative moment", f"{moment.median:#.3g}   (95%: {ends})"
     if posterior.ln_evidence is not None:
-        yield "Evidence, ln Z", _with_error(posterior.ln_evidence, posterior.ln_evidence_error)
+        evidence = _with_error(posterior.ln_evidence, posterior.ln_evidence_error)
+        joint = posterior.settings.get("relative_model")
+        yield "Evidence, ln Z", f"{evidence}   (whole cluster)" if joint else evidence
     if posterior.p_dc is not None:
         yield "P(double couple)", _with_error(posterior.p_dc, posterior.p_dc_error)
     r_hat = posterior.diagnostics.get("r_hat")
