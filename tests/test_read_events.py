@@ -276,3 +276,7 @@ def test_a_real_hyp_file():
     [block] = event.observations
     assert (event.uid, len(block), block.measured.sum()) == ("20090121042091852", 10, 2)
     assert (block.azimuth[0], block.takeoff[0]) == (102.1, 163.9)
+
+
+def test_the_paths_of_a_glob_are_read():
+    assert [event.uid for event in mt.read_events(EVENTS.glob("synthetic*.csv"))] == ["synthetic16"]

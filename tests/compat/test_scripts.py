@@ -168,3 +168,10 @@ def test_a_script_under_mpiexec_inverts_twice(data):
 
 def test_no_package_is_called_mtfit():
     assert [path.name for path in (ROOT / "python").iterdir() if path.is_dir()] == ["mtfit_rs"]
+
+
+def test_a_limit_of_zero_is_no_limit():
+    Inversion(
+        data_file=EVENTS / "synthetic16.csv", max_samples=9000, max_time=0, path="."
+    ).forward()
+    assert mt.load("synthetic16MT.mat").n_tried == 9000

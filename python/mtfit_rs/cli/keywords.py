@@ -107,6 +107,8 @@ def apply(parser: ArgumentParser, args: Namespace, keywords: Mapping[str, Any]) 
         args.data_file = []
     if size := keywords.pop("bin_angle_coefficient_samples", 0):
         keywords |= {"bin_scatangle": True, "bin_size": size}
+    # Scripts pass both limits, with 0 for the one that their algorithm does not use.
+    keywords |= {name: None for name in ("max_samples", "max_time") if keywords.get(name) == 0}
     for name in keywords.keys() & _OPPOSITES.keys():
         keywords[_OPPOSITES[name]] = not keywords.pop(name)
     ours = {keyword: name for name, keyword in _NAMES.items()} | _SYNONYMS

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator, Mapping
+from io import IOBase
 from typing import Any
 
 from .._types import PathLike
@@ -18,7 +19,7 @@ from . import registry
 def read_events(source: Any, **options: Any) -> list[Event]:
     """The events in a file of any input format, which is recognised by its content.
 
-    `source` may also be one of MTfit's dictionaries, a list of sources, or an ObsPy catalogue.
+    `source` may also be one of MTfit's dictionaries, an ObsPy catalogue, or many sources.
     `options` go to the readers of catalogues. The first bad event raises `InputError`.
     """
     events = []
@@ -40,7 +41,7 @@ def iter_events(source: Any, **options: Any) -> Iterator[Event | InputError]:
             yield Event.from_dict(source)
         except InputError as error:
             yield error
-    elif isinstance(source, list | tuple):
+    elif isinstance(source, list | tuple | Iterator) and not isinstance(source, IOBase):
         from .catalogue.options import shared
 
         options = shared(options)
