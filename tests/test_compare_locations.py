@@ -334,3 +334,9 @@ def test_a_spreadsheets_count_of_days_is_not_taken_for_seconds_in_silence(tmp_pa
     (tmp_path / "a.csv").write_text("lat,lon,time,sxx,syy\n1,2,43916.636429,4,4\n")
     with pytest.warns(UserWarning, match="line 2: the time 43916.636429 is read as seconds"):
         compare.read_bulletin(tmp_path / "a.csv")
+
+
+def test_a_workbook_is_named_as_one(tmp_path):
+    (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04" + bytes(40))
+    with pytest.raises(ValueError, match="save it as CSV"):
+        compare.read_bulletin(tmp_path / "a.xlsx")

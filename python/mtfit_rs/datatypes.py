@@ -12,6 +12,9 @@ from .errors import InputError, quoted
 
 Kind = Literal["polarity", "polarity_probability", "ratio", "amplitude", "sp_ratio"]
 
+FIRST_P = frozenset({"P", "PG", "PN", "PB", "P*", "P1"})
+"""What bulletins call a first P wave, in capitals."""
+
 
 class DataType(NamedTuple):
     name: str

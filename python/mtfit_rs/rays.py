@@ -13,6 +13,7 @@ from ._core import Tracer
 from ._types import Floats
 
 EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = 111.195
 
 _JUMP_DEGREES = 5
 # The root of x⁴ = x + 1, whose powers spread points evenly through a cube.

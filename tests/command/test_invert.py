@@ -242,8 +242,9 @@ def test_a_run_from_python_prints_nothing_and_reads_events_only_as_it_needs_them
 
     options = batch.Options(inputs=["a.csv"], sampler={"ess": 200}, output_format="none")
     run = batch.Run(options, Listener())
-    run.engine = batch.run.one_by_one
-    run.prepare.append(lambda event: order.append(f"read {event.uid}") or event)
+    run.engine = lambda run, tasks: batch.run.one_by_one(
+        run, (order.append(f"read {task.event.uid}") or task for task in tasks)
+    )
     assert run.execute().done == 3
     assert order == [f"{step} {uid}" for uid in "xyz" for step in ("read", "done")]
     assert capsys.readouterr() == ("", "")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from mtfit_rs import InputError, Locations, convert, plot
 from mtfit_rs.plot._axis_density import AxisDensity
 from numpy.testing import assert_allclose
+from simulation import radiation, six
 
 ROOT2 = np.sqrt(2)
 SOURCES = {
@@ -40,14 +41,7 @@ def on_paper(azimuth, from_pole, projection="equal-area"):
 
 
 def amplitude(matrix, phase, azimuth, takeoff):
-    a, t = np.radians(azimuth), np.radians(takeoff)
-    ray = np.array([np.sin(t) * np.cos(a), np.sin(t) * np.sin(a), np.cos(t)])
-    motion = {
-        "P": ray,
-        "SV": np.array([np.cos(t) * np.cos(a), np.cos(t) * np.sin(a), -np.sin(t)]),
-        "SH": np.array([-np.sin(a), np.cos(a), 0 * a]),
-    }[phase]
-    return np.einsum("in,ij,jn->n", motion, matrix / np.linalg.norm(matrix), ray)
+    return radiation(phase, azimuth, takeoff, six(matrix / np.linalg.norm(matrix)))
 
 
 def assert_signs(ax, matrix, phase, projection, upper, shift=0.0):

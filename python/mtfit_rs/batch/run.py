@@ -42,8 +42,6 @@ class Run:
         self.reporter = reporter or Reporter()
         self.reader_options: dict[str, Any] = {}
         """Given to the readers of catalogues."""
-        self.prepare: list[Callable[[Event], Event]] = []
-        """Applied to each event as it is read."""
         self.hooks: list[Callable[[Task, Settings, Hooks], Hooks]] = []
         """Each may change the hooks of each inversion."""
         self.sampler: Callable[[Event, Settings, Hooks], Posterior] = inversion.run
@@ -103,8 +101,6 @@ class Run:
             try:
                 with reported(self.reporter, notes):
                     stem = self.files.stem(event, index)
-                    for change in self.prepare:
-                        event = change(event)
                     event = locator.locate(selection.select(event, self.options), notes)
                     if self.options.prior != Options.prior:
                         notes.append(f"prior: {self.options.prior}")

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import argparse
-import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import InputError, quoted
-from . import DONE, SOME_FAILED, UNUSABLE, console
+from . import DONE, SOME_FAILED, UNUSABLE, compare_tables, console
 from .parser import Parser, number
-
-if TYPE_CHECKING:
-    from ..compare import Distance, LocationComparison, SourceComparison
 
 _DESCRIPTION = """\
 Measure how far apart two estimates of the same events are, given their uncertainties.
 Hellinger's distance H runs from 0 (the same) to 1 (no overlap); Bhattacharyya's is -ln(1 - H²).
 
 A and B are both saved results, or both locations: tables, NonLinLoc .hyp or .scat, or QuakeML."""
-_PARTS = {"tensor": "whole tensor", "orientation": "orientation", "source_type": "source type"}
 
 
 def parser() -> Parser:
@@ -82,19 +77,24 @@ def main(arguments: list[str]) -> int:
     if failures and not pairs:
         return UNUSABLE
 
-    rows = [_source_row(pair) if sources else _location_row(pair) for pair in pairs]
+    rows = [
+        compare_tables.source_row(pair) if sources else compare_tables.location_row(pair)
+        for pair in pairs
+    ]
     if args.json:
         for row in rows:
             console.say_json(row)
     elif rows:
-        console.say(_source_table(rows) if sources else _location_table(rows))
+        console.say(
+            compare_tables.source_table(rows) if sources else compare_tables.location_table(rows)
+        )
     for path, names in zip((args.a, args.b), unmatched, strict=True):
         if names:
             (console.note if args.json else console.say)(f"Only in {path}: {', '.join(names)}")
     if not pairs:
         console.warning("no events could be paired")
     if args.summary:
-        _write_summary(args.summary, rows, unmatched)
+        compare_tables.write_summary(args.summary, rows, unmatched)
     if args.plot and pairs:
         _draw(args, pairs, rows)
     return SOME_FAILED if failures else DONE
@@ -134,106 +134,6 @@ def _sources(args: argparse.Namespace) -> _Found:
             failures.append(error)
     pairs.sort(key=lambda pair: -pair.bhattacharyya)
     return pairs, [[posterior.uid for posterior in side] for side in (only_a, only_b)], failures
-
-
-def _figures(distance: Distance) -> dict[str, Any]:
-    names = "hellinger", "bhattacharyya", "hellinger_error", "bhattacharyya_error", "resolved"
-    return {name: getattr(distance, name) for name in names}
-
-
-def _location_row(pair: LocationComparison) -> dict[str, Any]:
-    east, north, depth, time = pair.offset.tolist()
-    return {
-        "a": pair.a.name,
-        "b": pair.b.name,
-        **_figures(pair),
-        "dimensions": pair.dimensions,
-        "distance_km": math.hypot(east, north),
-        "depth_change_km": depth,
-        "time_change_s": time,
-        "notes": pair.notes,
-    }
-
-
-def _source_row(pair: SourceComparison) -> dict[str, Any]:
-    parts = {name: getattr(pair, name) for name in _PARTS}
-    return {
-        "a": pair.a.uid,
-        "b": pair.b.uid,
-        **_figures(pair),
-        "compared": "tensor" if pair.tensor else "orientation",
-        "kagan_angle": pair.kagan_angle,
-        **{name: part and _figures(part) for name, part in parts.items()},
-    }
-
-
-def _distance_cells(figures: dict[str, Any]) -> list[str]:
-    h, d = f"{figures['hellinger']:.3f}", f"{figures['bhattacharyya']:.3f}"
-    if not figures["resolved"]:
-        return [h, f"~{figures['bhattacharyya']:.0f}"]
-    if figures["hellinger_error"]:
-        h, d = (
-            f"{h} ± {figures['hellinger_error']:.3f}",
-            f"{d} ± {figures['bhattacharyya_error']:.3f}",
-        )
-    return [h, d]
-
-
-def _aligned(lines: list[list[str]], sides: str) -> str:
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
-    return "\n".join(layout.format(*line).rstrip() for line in lines)
-
-
-def _location_table(rows: list[dict[str, Any]]) -> str:
-    lines = [["A", "B", "H", "D_B", "km apart", "km deeper", "s later", "over"]]
-    for row in rows:
-        changes = (row[name] for name in ("distance_km", "depth_change_km", "time_change_s"))
-        over = " + ".join(row["dimensions"]).replace("east + north", "epicentre")
-        lines.append(
-            [
-                *(" ".join(row[side].split())[:60] for side in "ab"),
-                *_distance_cells(row),
-                *("" if math.isnan(change) else f"{change:z.2f}" for change in changes),
-                "; ".join([over, *row["notes"]]),
-            ]
-        )
-    return _aligned(lines, "<<>>>>><")
-
-
-def _source_table(rows: list[dict[str, Any]]) -> str:
-    blocks = []
-    for row in rows:
-        lines = [["", "H", "D_B"]]
-        lines += [
-            [title, *_distance_cells(row[name])] for name, title in _PARTS.items() if row[name]
-        ]
-        block = [f"{row['a']} against {row['b']}", _aligned(lines, "<<<")]
-        block.append(f"Kagan angle between the central mechanisms: {row['kagan_angle']:.1f}°")
-        if not row["tensor"]:
-            block.append("The source models differ, so only the orientation is compared.")
-        blocks.append("\n".join(block))
-    return "\n\n".join(blocks)
-
-
-def _write_summary(path: str, rows: list[dict[str, Any]], unmatched: list[list[str]]) -> None:
-    """Unmatched events follow the pairs, with only their own column filled."""
-    from ..io import atomic, spreadsheet
-
-    def cells(name: str, value: Any) -> dict[str, Any]:
-        if isinstance(value, dict):
-            return {k: v for key in value for k, v in cells(f"{name}_{key}", value[key]).items()}
-        if isinstance(value, str | tuple):
-            return {
-                name: spreadsheet.csv_cell(value if isinstance(value, str) else "; ".join(value))
-            }
-        return {} if value is None else {name: "" if math.isnan(value) else value}
-
-    lone = [{side: name} for side, names in zip("ab", unmatched, strict=True) for name in names]
-    flat = [{k: v for item in row.items() for k, v in cells(*item).items()} for row in rows + lone]
-    columns = dict.fromkeys(["a", "b", *(name for row in flat for name in row)])
-    lines = [list(columns), *([row.get(name, "") for name in columns] for row in flat)]
-    atomic.write_text(path, "".join(",".join(map(str, line)) + "\n" for line in lines))
 
 
 def _draw(args: argparse.Namespace, pairs: Sequence[Any], rows: list[dict[str, Any]]) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError, InputWarning, quoted
-from ._hypocentre import KM_PER_DEGREE, Hypocentre, frames
+from ..rays import KM_PER_DEGREE
+from ._hypocentre import Hypocentre, frames
 from ._locations import LocationComparison, compare_pairs
 
 PAIRINGS = ("auto", "id", "time")

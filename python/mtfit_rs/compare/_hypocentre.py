@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from .._arrays import floats, stacked, unstacked
 from .._types import Floats, PathLike
 from ..errors import InputError, quoted
+from ..rays import KM_PER_DEGREE
 
-KM_PER_DEGREE = 111.195
 AXES = ("east", "north", "depth", "time")
 ONE_SIGMA = 0.6827
 _FARTHEST = 1e13

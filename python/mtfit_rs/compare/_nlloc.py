@@ -14,7 +14,8 @@ from .._types import Floats, PathLike
 from ..errors import InputError, quoted
 from ..io import nlloc, text
 from ..io.nlloc_binary import Transform, read_scatter
-from ._hypocentre import KM_PER_DEGREE, Grid, Hypocentre, frames, seen_from, to_geographic
+from ..rays import KM_PER_DEGREE
+from ._hypocentre import Grid, Hypocentre, frames, seen_from, to_geographic
 
 _ELEMENTS = (("CovXX", "XY", "XZ"), ("XY", "YY", "YZ"), ("XZ", "YZ", "ZZ"))
 _FIXED = 1e-10

@@ -14,7 +14,8 @@ from ..errors import InputError, InputWarning, quoted
 from ..io import text, xml
 from ..io.catalogue import fields
 from ..io.catalogue.quakeml import preferred, uid
-from ._hypocentre import KM_PER_DEGREE, ONE_SIGMA, Hypocentre, ellipse_covariance, squared_radius
+from ..rays import KM_PER_DEGREE
+from ._hypocentre import ONE_SIGMA, Hypocentre, ellipse_covariance, squared_radius
 
 _AGREEMENT = 0.1
 

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from .. import limits
 from .._types import PathLike
 from ..errors import InputError
-from ..io import nlloc, registry, text
+from ..io import nlloc, registry
 from ..io.catalogue import quakeml
 from . import _nlloc, _quakeml, _table
 from ._hypocentre import Hypocentre, share
-
-_HEAD_BYTES = 1 << 16
 
 
 def read_bulletin(path: PathLike, confidence: float | None = None) -> list[Hypocentre | InputError]:
@@ -24,7 +21,7 @@ def read_bulletin(path: PathLike, confidence: float | None = None) -> list[Hypoc
     QuakeML.
     """
     level = None if confidence is None else share(confidence)
-    head = _head(path)
+    head = registry.head_of(path, "results")
     found: Iterator[Hypocentre | InputError]
     if head.path.suffix.lower() == ".scat":
         return [_nlloc.read_cloud(head.path)]
@@ -53,7 +50,7 @@ def hold_sources(a: PathLike, b: PathLike) -> bool:
 
 
 def _holds(path: PathLike) -> set[str]:
-    head = _head(path)
+    head = registry.head_of(path, "results")
     if head.path.suffix.lower() == ".scat":
         return {"locations"}
     if nlloc.recognises(head):
@@ -65,11 +62,3 @@ def _holds(path: PathLike) -> set[str]:
     known = any(entry.code.recognises(head) for entry in registry.holding("results"))
     named = registry.by_suffix(path, "results") and not head.lines
     return {"sources"} if known or named else {"locations"}
-
-
-def _head(path: PathLike) -> registry.Head:
-    with text.open_input(path, limits.RESULT_BYTES) as file:
-        head = registry.Head(Path(path), file.read(_HEAD_BYTES))
-    if not head.data:
-        raise InputError("is empty", path)
-    return head

@@ -29,7 +29,6 @@ _PHASE, _TIME_ERROR = 4, 10
 # Counted from the `>`, whose own place differs between the two layouts.
 _AZIMUTH, _TAKEOFF, _QUALITY = 9, 10, 11
 _POLARITIES = dict.fromkeys("ucp+", 1.0) | dict.fromkeys("drn-", -1.0)
-_DIRECT_P = {"P", "PG", "PN", "PB", "P*", "P1"}
 
 
 @dataclass
@@ -150,7 +149,7 @@ def pick(words: list[str], path: PathLike, line: int) -> Pick | str | None:
     polarity = _POLARITIES.get(words[FIRST_MOTION].lower())
     if polarity is None:
         return None
-    phase = "P" if words[_PHASE].upper() in _DIRECT_P else words[_PHASE].upper()
+    phase = "P" if words[_PHASE].upper() in datatypes.FIRST_P else words[_PHASE].upper()
     if phase not in ("P", "SH", "SV"):
         return f"its phase {quoted(words[_PHASE])} is not P, SH or SV"
     results = words[words.index(">") :]

@@ -105,7 +105,7 @@ def by_suffix(path: PathLike, holds: Holds) -> Format | None:
 
 
 def by_content(path: PathLike, holds: Holds) -> Format | None:
-    head = _head(path, holds)
+    head = head_of(path, holds)
     return next((entry for entry in holding(holds) if entry.code.recognises(head)), None)
 
 
@@ -119,7 +119,7 @@ def recognise(path: PathLike, holds: Holds) -> Format:
     raise InputError(f"is in none of the formats for {holds}: {_names(holds)}", path)
 
 
-def _head(path: PathLike, holds: Holds) -> Head:
+def head_of(path: PathLike, holds: Holds) -> Head:
     max_bytes = limits.RESULT_BYTES if holds == "results" else limits.FILE_BYTES
     with text.open_input(path, max_bytes) as file:
         head = Head(Path(path), file.read(_HEAD_BYTES))

@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
 
 from ..._types import PathLike
+from ...datatypes import FIRST_P
 from ...errors import InputError
 from ...event import Origin
+from ...rays import KM_PER_DEGREE
 from .. import text, xml
 from ..registry import Head
 from . import fields
@@ -23,11 +25,9 @@ from .picks import Code, Notes, PickedEvent, Reading, checked_origin
 if TYPE_CHECKING:
     from ...event import Event
 
-KM_PER_DEGREE = 111.195
 
 _POLARITIES = {"positive": 1.0, "negative": -1.0}
 _QUALITIES = {"impulsive": 0, "emergent": 1, "questionable": 2}
-_FIRST_P = {"P", "PG", "PN", "PB", "P*", "P1"}
 _QUERIED_ID = re.compile(r"(?:eventid|evid)=([^&]+)", re.IGNORECASE)
 
 
@@ -132,7 +132,7 @@ def _event(
 
 
 def _is_first_p(phase: str) -> bool:
-    return not phase or phase.upper() in _FIRST_P
+    return not phase or phase.upper() in FIRST_P
 
 
 def _origin(origin: Element, magnitude: Element | None) -> Origin:
