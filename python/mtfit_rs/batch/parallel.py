@@ -18,6 +18,7 @@ from .. import inversion
 from ..errors import InputError
 from ..posterior import Posterior
 from ..summary import figures_of, summarise
+from .options import Options
 from .outcome import Outcome, Task
 from .run import Run, one_by_one
 
@@ -118,7 +119,7 @@ class _Pace:
 
 def _batchable(run: Run, tasks: list[Task]) -> bool:
     """Hooks, priors and checkpoints need Python's attention, and long runs store much."""
-    if run.hooks or run.options.checkpoint:
+    if run.hooks or run.options.checkpoint or run.options.prior != Options.prior:
         return False
     if run.sampler is not inversion.run:
         return False
