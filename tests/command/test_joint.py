@@ -43,7 +43,9 @@ def test_a_relative_inversion_prints_each_event_and_saves_one_file(command, fold
 
 def test_the_table_has_the_moments_and_a_finished_run_is_skipped_whole(command, folder):
     line = "pair.csv -x 2e4 --seed 1 -b -r --relative-model pairwise --format pickle -o run -R"
-    heading, *rows = command(line).out.splitlines()
+    ran = command(line)
+    heading, *rows = ran.out.splitlines()
+    assert "saved run_joint_inversionDC.out\nsaved run_joint_inversionMT.out" in ran.err
     assert heading.endswith("relative moment (95%)") and len(rows) == 4
     assert mt.load("run_joint_inversionMT.out")[1].settings["relative_model"] == "pairwise"
     again = command(f"{line} --summary out.csv")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from ..batch import Outcome, Reporter, Result, Task, wording
@@ -26,6 +27,8 @@ class ConsoleReporter(Reporter):
         self._warned: set[int] | None = None if repeat_warnings else set()
         self._first: Outcome | None = None
         self._finished = 0
+        self._shared: dict[Path, bool] = {}
+        """The latest event's files, and whether the one before it is in them too."""
         self._bar: Any = None
 
     def warning(self, warning: Warning) -> None:
@@ -59,6 +62,7 @@ class ConsoleReporter(Reporter):
     def finished(self, outcome: Outcome) -> None:
         self._clear()
         self._finished += 1
+        self._shared = {r.path: r.path in self._shared for r in outcome.results if r.path}
         if self.json:
             for result in outcome.results:
                 console.say_json(json_fields(result, compared=len(outcome.results) > 1))
@@ -82,6 +86,9 @@ class ConsoleReporter(Reporter):
             self._clear()
             if self._first:
                 console.say("\n".join(wording.summary_lines(self._first)).rstrip())
+            elif not (self.json or self.verbose):
+                for path in filter(self._shared.get, self._shared):
+                    console.note(f"saved {path}")
 
     def _clear(self) -> None:
         if self._bar is not None:

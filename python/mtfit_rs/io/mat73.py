@@ -9,12 +9,12 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Collection, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5g, h5o, h5r, h5s, h5t
+from h5py import h5a, h5d, h5g, h5o, h5p, h5r, h5s, h5t
 
 from .. import limits
 from .._types import PathLike
@@ -27,6 +27,7 @@ _CLASSES = {"float64": "double", "float32": "single", "bool": "logical"}
 # Deflate packs at most 1,032 bytes into one.
 _UNPACKED_PER_BYTE = 1100
 _BYTES_PER_OBJECT = 1000
+_COMPACT_BYTES = 4096
 
 
 def write(path: PathLike, variables: Mapping[str, Any]) -> None:
@@ -86,6 +87,17 @@ def _attribute_type(dtype: np.dtype) -> Any:
     return h5t.py_create(dtype, logical=True)
 
 
+@lru_cache(maxsize=64)
+def _space(shape: tuple[int, ...]) -> Any:
+    return h5s.create_simple(shape)
+
+
+@cache
+def _label_value(label: str | int) -> tuple[np.ndarray, Any]:
+    value = np.array(label, dtype="S" if isinstance(label, str) else np.int32)
+    return value, _attribute_type(value.dtype)
+
+
 class _Writer:
     """Uses h5py's low-level calls, since a cell array is a dataset for each of its cells."""
 
@@ -96,6 +108,9 @@ class _Writer:
         self._known: dict[tuple[type, Any], Any] = {}
         self._names: tuple[np.ndarray, Any] | None = None
         self._scalar = h5s.create(h5s.SCALAR)
+        # A small array inside its own header needs no write of its own.
+        self._compact = h5p.create(h5p.DATASET_CREATE)
+        self._compact.set_layout(h5d.COMPACT)
 
     def put(self, parent: Any, name: str, value: Any, ordered: bool = False) -> None:
         if isinstance(value, Mapping):
@@ -115,9 +130,10 @@ class _Writer:
             array = np.array(array.shape, dtype=np.uint64)
             labels["MATLAB_empty"] = 1
         stored = np.ascontiguousarray(array.T)
-        space = h5s.create_simple(stored.shape)
-        dataset = h5d.create(parent, name.encode(), _attribute_type(stored.dtype), space)
-        dataset.write(h5s.ALL, h5s.ALL, stored)
+        kind, is_cell = _attribute_type(stored.dtype), stored.dtype.hasobject
+        layout = self._compact if stored.nbytes <= _COMPACT_BYTES and not is_cell else None
+        dataset = h5d.create(parent, name.encode(), kind, _space(stored.shape), dcpl=layout)
+        dataset.write(h5s.ALL, h5s.ALL, stored, mtype=None if is_cell else kind)
         self._label(dataset, **labels)
         if isinstance(value, np.ndarray) and value.dtype.kind == "U":
             self._names = value, dataset
@@ -154,8 +170,7 @@ class _Writer:
 
     def _label(self, target: Any, **labels: str | int) -> None:
         for name, label in labels.items():
-            value = np.array(label, dtype="S" if isinstance(label, str) else np.int32)
-            kind = _attribute_type(value.dtype)
+            value, kind = _label_value(label)
             h5a.create(target, name.encode(), kind, self._scalar).write(value, mtype=kind)
 
 
