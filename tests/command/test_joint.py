@@ -94,7 +94,7 @@ def test_a_joint_result_comes_back_as_it_was(pair, name, format):
     ("format", "load"), [("matlab", hdf5storage.loadmat), ("matlab5", scipy.io.loadmat)]
 )
 def test_other_readers_find_mtfits_joint_layout(pair, folder, format, load):
-    few = [taken(each, np.arange(5)) for each in pair]
+    few = [taken(each, np.argsort(-each.ln_likelihood)[:5]) for each in pair]
     mt.save(few, "a.mat", format, convert=True)
     content = load(str(folder / "a.mat"))
     events = content["Events"].ravel()[0]
