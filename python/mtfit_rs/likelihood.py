@@ -56,7 +56,7 @@ def located(event: Event | Mapping[str, Any], locations: Locations | None) -> Ev
     if isinstance(event, Mapping):
         event = Event.from_dict(event)
     if not isinstance(event, Event):
-        hint = "; take one from the list" if isinstance(event, list) else ""
+        hint = "; take one from the list that read_events gives"
         raise InputError(f"expected an Event, not a {type(event).__name__}{hint}")
     if not isinstance(locations, Locations | None):
         raise InputError("locations must be a Locations object, such as read_locations gives")

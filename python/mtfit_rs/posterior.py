@@ -93,7 +93,9 @@ class Posterior:
         cause = f"the run has not converged: it has {self.ess:.0f} effective sample"
         cause += "" if round(self.ess) == 1 else "s"
         if "r_hat" in self.diagnostics:
-            return f"{cause} and an R-hat of {self.diagnostics['r_hat']:.2f}; run longer chains"
+            r_hat = self.diagnostics["r_hat"]
+            mixing = f"of {r_hat:.2f}" if r_hat < 100 else "above 100"
+            return f"{cause} and an R-hat {mixing}; run longer chains"
         if self.algorithm == "adaptive":
             return f"{cause} at the end of its budget; allow it more samples"
         return f"{cause}, of the {_FEWEST_EFFECTIVE} that it needs; use the adaptive algorithm"

@@ -81,7 +81,7 @@ class Settings:
         for name, (low, high) in _COUNTS.items():
             if (value := getattr(self, name)) is not None:
                 if not (_is_number(value) and low <= value <= high and value == int(value)):
-                    rule = f"a whole number from {low} to {high:.3g}"
+                    rule = f"a whole number from {low} to {high:,}"
                     raise InputError(f"{name} must be {rule}, not {value!r}")
                 self._set(name, int(value))
         for name, (above, below) in _OPEN_RANGES.items():

@@ -17,9 +17,10 @@ use crate::samplers::{Control, Failure, Stream, random_stream, resample};
 use crate::special::{largest, ln_add};
 
 const ISLANDS: usize = 4;
-/// The clusters lag behind the tempering, and ln Z comes out too low by up to about this share of
-/// what the relative term teaches, over the sweeps of a stage.
-const LAG: f64 = 0.15;
+/// The clusters lag behind the tempering, and ln Z comes out too low. In the smallest population
+/// that is up to this share of what the relative term teaches, over the sweeps of a stage.
+const LAG: f64 = 0.1;
+const SMALLEST: usize = 48;
 /// From this β on, the clusters are near the posterior but still visit its lesser modes.
 const NEARLY: f64 = 0.15;
 const MOST_STAGES: u64 = 2000;
@@ -53,7 +54,7 @@ pub fn temper(
 ) -> Result<Tempered, Failure> {
     let events = problem.events.len();
     let size = ((5e5 / problem.sweep_cost()) as usize)
-        .clamp(48, 512)
+        .clamp(SMALLEST, 512)
         .next_multiple_of(16);
     let time = (size * sweeps) as f64 * 1.5 * problem.sweep_cost();
     let mut islands = control.map(ISLANDS, time, |island, workspace| {
@@ -107,7 +108,7 @@ pub fn temper(
         ln_evidence: values().fold(f64::NEG_INFINITY, ln_add) - count.ln(),
         ln_evidence_error: (variance / count)
             .sqrt()
-            .hypot(LAG * taught / sweeps as f64),
+            .hypot(LAG * taught / sweeps as f64 * (SMALLEST as f64 / size as f64).sqrt()),
         sweeps: islands.iter().map(|island| island.sweeps).sum(),
         complete: islands.iter().all(|island| island.beta == 1.0),
         islands,

@@ -67,6 +67,13 @@ impl<T> Reservoir<T> {
         }
     }
 
+    /// Each item, with ln of the weight that it stands for.
+    pub fn iter(&self) -> impl Iterator<Item = (&T, f32)> {
+        self.entries
+            .iter()
+            .map(|entry| (&entry.item, entry.weight.max(self.threshold)))
+    }
+
     fn thin(&mut self) {
         if self.entries.len() > self.capacity {
             let descending = |a: &Entry<T>, b: &Entry<T>| b.priority.total_cmp(&a.priority);

@@ -5,6 +5,7 @@ use crate::likelihood::{Precision, Tuned};
 use crate::samplers::reservoir::{Entry, Reservoir};
 use crate::samplers::{Evidence, Failure};
 use crate::simd::random::LaneRng;
+use crate::vector::plus;
 
 /// A draw is negligible when its ln L is this far below ln Z so far. All such sources together
 /// hold less than e⁻¹⁴ of the evidence.
@@ -116,6 +117,28 @@ impl Draws {
         )?;
         self.absorb(results);
         Ok(())
+    }
+
+    /// How many independent samples would give the mean as well, for its worst component (Owen,
+    /// 2013, §9.3). One heavy draw far out in a tail lowers this much more than the usual figure.
+    pub fn ess_of_mean(&self) -> f64 {
+        let reference = self.evidence.ln_mean() as f32;
+        let weigh =
+            |(particle, ln): (&Particle, f32)| (particle.tensor, f64::from((ln - reference).exp()));
+        let draws: Vec<_> = self.stored.iter().map(weigh).collect();
+        let total: f64 = draws.iter().map(|(_, weight)| weight).sum();
+        let mean = draws
+            .iter()
+            .fold([0.0; 6], |sum, (m, weight)| plus(&sum, weight / total, m));
+        let (mut variance, mut error) = ([0.0; 6], [0.0; 6]);
+        for (m, weight) in &draws {
+            let squares = plus(m, -1.0, &mean).map(|offset| offset * offset);
+            variance = plus(&variance, weight / total, &squares);
+            error = plus(&error, (weight / total).powi(2), &squares);
+        }
+        (0..6)
+            .map(|i| variance[i] / error[i])
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// The draws, and weights that sum to 1.

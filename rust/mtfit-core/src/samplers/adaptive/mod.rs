@@ -30,6 +30,10 @@ use importance::Draws;
 
 /// The standard error of ln Z that every run must reach.
 const EVIDENCE_ERROR: f64 = 0.05;
+/// The mean must be as good as this share of the target would make it, unless that takes more than
+/// this many times the target.
+const MEAN_SHARE: f64 = 0.6;
+const MOST_OVERSHOOT: f64 = 6.0;
 /// The least share of effective draws that each mixture in turn must give. The last may give any.
 const EFFICIENCIES: [f64; 7] = [0.25, 0.2, 0.12, 0.08, 0.04, 0.015, 0.0];
 
@@ -114,13 +118,18 @@ pub fn explore(search: &mut Search, options: &Options) -> Result<Explored, Failu
         let (reached, out_of_budget) = loop {
             draws.extend(search, &guess.mixture, batch)?;
             let evidence = &draws.evidence;
-            let done =
+            let mut done =
                 (evidence.ess() / options.ess).min((EVIDENCE_ERROR / evidence.error()).powi(2));
+            let enough = done >= 1.0;
+            if enough && done < MOST_OVERSHOOT {
+                done =
+                    (draws.ess_of_mean() / (MEAN_SHARE * options.ess)).max(done / MOST_OVERSHOOT);
+            }
             search.control.set_progress(0.5 + 0.5 * done);
             let (reached, out_of_budget) = (done >= 1.0, search.is_spent()?);
             let efficiency = evidence.ess() / evidence.draws as f64;
             if reached || out_of_budget || efficiency < least_efficiency {
-                break (reached, out_of_budget);
+                break (enough && (reached || out_of_budget), out_of_budget);
             }
             let more = evidence.draws as f64 * (1.03 / done - 1.0).min(3.0);
             batch = (more as usize).clamp(256, 1 << 18);
@@ -156,6 +165,8 @@ struct Guess {
 
 fn first_guess(search: &mut Search, options: &Options) -> Result<Guess, Failure> {
     const ENOUGH_TO_FIT: f64 = 20.0;
+    // While draws are cheap it goes on to this many, which also shows the lesser modes.
+    const PLENTY: f64 = 150.0;
     let (likelihood, model) = (search.likelihood, search.model);
     let mut pilot = Draws::new(usize::MAX);
     // The pilot takes a fraction of the time that tempering would.
@@ -170,7 +181,12 @@ fn first_guess(search: &mut Search, options: &Options) -> Result<Guess, Failure>
     loop {
         pilot.extend_from_prior(search, batch)?;
         let (ess, drawn) = (pilot.evidence.ess(), pilot.evidence.draws);
+        let cheap = ((1.5e6 / likelihood.cost()) as u64).saturating_sub(drawn);
         if suffices(&pilot.evidence) {
+            if ess < PLENTY && cheap > drawn / 4 && !search.is_spent()? {
+                batch = ((drawn as f64 * (1.2 * PLENTY / ess - 1.0)) as u64).min(cheap) as usize;
+                continue;
+            }
             let (particles, weights) = pilot.finish();
             let is_broad = ess > 0.3 * drawn as f64;
             let mixture = if is_broad {
