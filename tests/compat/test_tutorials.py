@@ -24,7 +24,7 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::mtfit_rs.ConvergenceWarning", "ignore:the matrix subclass"
 )
 
-REFERENCES = {
+POSTERIORS = {
     (row["event"].removesuffix(".csv"), row["model"], bool(row["locations"])): row
     for row in map(json.loads, (REFERENCES / "posteriors.jsonl").read_text().splitlines())
 }
@@ -46,7 +46,7 @@ def command(line):
 def assert_reference(path, name, located=False):
     """The saved posterior is the reference one, within four of its standard errors."""
     posterior = mt.load(path)
-    reference = REFERENCES[name, posterior.model, located]
+    reference = POSTERIORS[name, posterior.model, located]
     assert posterior.ess > 25
     assert Path(path).stem.endswith(posterior.model.upper())
     tolerance = 4 * np.array(reference["std"]) / np.sqrt(posterior.ess)
