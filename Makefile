@@ -10,7 +10,7 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 # maturin refuses to run when it finds two environments.
 unexport CONDA_PREFIX
 
-.PHONY: build demo lint test wheel check-wheel
+.PHONY: build demo test test-rust test-python wheel check-wheel
 
 build: .venv/.build-tools
 	$(BIN)/maturin develop --release --locked
@@ -19,16 +19,18 @@ demo: build
 	$(BIN)/mtfit-rs examples demo
 	$(BIN)/mtfit-rs demo/krafla21.csv -b --seed 1 --plot
 
-lint: build .venv/.test-tools
+test: test-rust test-python
+
+# --all-targets also runs each benchmark once.
+test-rust: .venv/.build-tools
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo test --locked --workspace --exclude mtfit-python --all-targets
+
+test-python: build .venv/.test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-
-# --all-targets also runs each Rust benchmark once.
-test: lint
-	cargo test --locked --workspace --exclude mtfit-python --all-targets
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8
 
 wheel: .venv/.build-tools
