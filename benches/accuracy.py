@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from calibration import SAMPLERS, cluster_coverage, coverage, standard_errors
 from references import POSTERIORS, invert, label, reference
 
-SEEDS, EVENTS, CLUSTERS = 20, 1000, 200
+SEEDS, EVENTS, CLUSTERS = 20, 1000, 100
 
 
 def row(*cells: object) -> None:

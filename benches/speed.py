@@ -53,14 +53,19 @@ with open("seconds", "w") as file:
 """
 
 
-def peer(python: str, name: str, **options: Any) -> tuple[float, mt.Posterior]:
+def peer(
+    python: str, name: str, patience: float | None = None, **options: Any
+) -> tuple[float, mt.Posterior]:
     """MTfit's seconds and result."""
     if name == "krafla21":
         options["location_pdf_file_path"] = str(LOCATIONS)
     with tempfile.TemporaryDirectory() as folder:
         command = [python, "-W", "ignore", "-c", PEER, EVENTS / f"{name}.csv", json.dumps(options)]
         one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-        if subprocess.run(command, cwd=folder, env=one_thread, capture_output=True).returncode:
+        ended = subprocess.run(
+            command, cwd=folder, env=one_thread, capture_output=True, timeout=patience
+        )
+        if ended.returncode:
             sys.exit(f"{python} could not run MTfit with its compiled modules")
         result = min(Path(folder).glob("*.mat"), key=lambda path: len(path.name))
         return float(Path(folder, "seconds").read_text()), load_all(result, False)[0]
@@ -126,14 +131,14 @@ def cores(_: str) -> None:
 
 def chains(python: str) -> None:
     row("Event", "MTfit, s", "Its effective samples", "Ours, s", "Ours", "Ratio, each second")
-    for name in ("synthetic16", "ratios15"):
-        # A short learning period, which favours MTfit.
-        short = {"burn_length": 500, "learning_length": 500}
-        seconds, theirs = peer(python, name, algorithm="mcmc", chain_length=2000, **short)
-        our_seconds, posterior = ours(name, "mt", algorithm="mcmc")
-        ratio = posterior.ess / our_seconds / (theirs.ess / seconds)
-        figures = f"{our_seconds:.3f}", f"{posterior.ess:.0f}", f"{ratio:,.0f}"
-        row(name, f"{seconds:.1f}", f"{theirs.ess:.0f}", *figures)
+    name = "synthetic16"
+    # A short learning period, which favours MTfit.
+    short = {"burn_length": 100, "learning_length": 100}
+    seconds, theirs = peer(python, name, algorithm="mcmc", chain_length=500, **short)
+    our_seconds, posterior = ours(name, "mt", algorithm="mcmc")
+    ratio = posterior.ess / our_seconds / (theirs.ess / seconds)
+    figures = f"{our_seconds:.3f}", f"{posterior.ess:.0f}", f"{ratio:,.0f}"
+    row(name, f"{seconds:.1f}", f"{theirs.ess:.0f}", *figures)
 
 
 def growth(_: str) -> None:
@@ -161,8 +166,14 @@ def growth(_: str) -> None:
 
 def cluster(python: str) -> None:
     short = {"burn_length": 100, "learning_length": 100}
-    seconds, _ = peer(python, "cluster20", algorithm="mcmc", dc=True, chain_length=2000, **short)
-    print(f"MTfit, 2,000 chain steps of the first event of cluster20: {seconds:.1f} s")
+    try:
+        seconds, _ = peer(
+            python, "cluster20", 30, algorithm="mcmc", dc=True, chain_length=2000, **short
+        )
+        took = f"{seconds:.1f} s"
+    except subprocess.TimeoutExpired:
+        took = "not finished in 30 s"
+    print(f"MTfit, 2,000 chain steps of the first event of cluster20: {took}")
     truth = json.loads((ROOT / "tests" / "data" / "events" / "truth.json").read_text())["cluster20"]
     scales = np.array(truth["scales"]) / truth["scales"][0]
     twenty = mt.read_events(EVENTS / "cluster20.csv"), truth["tensors"], scales

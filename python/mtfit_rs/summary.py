@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 __all__ = ["Fit", "Interval", "Mode", "Source", "Summary"]
 
 
+def _plain(figures: Any) -> Any:
+    """Python's own floats, which print without their type."""
+    return figures._make(map(float, figures))
+
+
 class Interval(NamedTuple):
     """A median, with the central 68% and 95% of the posterior."""
 
@@ -46,21 +51,22 @@ class Source:
 
     @cached_property
     def planes(self) -> tuple[convert.Plane, convert.Plane]:
-        return convert.to_planes(self.tensor)
+        first, second = convert.to_planes(self.tensor)
+        return _plain(first), _plain(second)
 
     @cached_property
     def axes(self) -> dict[str, convert.Axis]:
         """The trend and plunge of "T", "N" and "P"."""
         axes = convert.to_eigen(self.tensor).axes
-        return {name: convert.to_axis(axis) for name, axis in zip("TNP", axes, strict=True)}
+        return {n: _plain(convert.to_axis(axis)) for n, axis in zip("TNP", axes, strict=True)}
 
     @property
     def lune(self) -> convert.Lune:
-        return convert.to_lune(self.tensor)
+        return _plain(convert.to_lune(self.tensor))
 
     @property
     def shares(self) -> convert.Shares:
-        return convert.to_shares(self.tensor)
+        return _plain(convert.to_shares(self.tensor))
 
 
 class Mode(NamedTuple):
