@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._types import Floats
+from ._weighted import resample
 from .event import Observations
 from .likelihood import columns
 from .locations import Locations
@@ -42,10 +43,7 @@ class Fit:
 def fits(posterior: Posterior, central: Floats) -> tuple[Fit, ...]:
     if posterior.event is None:
         return ()
-    reached = np.cumsum(posterior.weights)
-    draws = posterior.samples[
-        np.searchsorted(reached, (np.arange(_DRAWS) + 0.5) / _DRAWS * reached[-1])
-    ]
+    draws = posterior.samples[resample(posterior.weights, _DRAWS)]
     places = posterior.event.locations
     blocks = [block for block in posterior.event.observations if block.kind != "amplitude"]
     return tuple(

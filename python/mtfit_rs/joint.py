@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _core, inversion, limits
 from ._arrays import as_rows, six_vectors
 from ._types import Floats
+from ._weighted import resample
 from .coupling import Relative, couple
 from .errors import ConvergenceWarning, InputError, InputWarning
 from .event import Event
@@ -50,7 +51,7 @@ def invert_joint(
     Parameters
     ----------
     relative_model
-        "network", which uses each amplitude once and costs in step with the events; MTfit's
+        "network", which uses each amplitude once and whose cost for a step is linear; MTfit's
         "pairwise"; or None, which leaves the events independent.
     minimum_intersections
         The fewest amplitudes that an event (a pair, under "pairwise") must share to be tied.
@@ -232,9 +233,7 @@ def _independent(
         return posteriors
     count = min(most, max(1000, *(round(2 * posterior.ess) for posterior in posteriors)))
     for posterior in posteriors:
-        reached = np.cumsum(posterior.weights)
-        marks = (np.arange(count) + rng.random()) / count * reached[-1]
-        rows = rng.permutation(np.searchsorted(reached, marks))
+        rows = rng.permutation(resample(posterior.weights, count, rng.random()))
         # Each event's likeliest comes first, so that row is the cluster's best.
         best = int(np.argmax(posterior.ln_likelihood[rows]))
         rows[[0, best]] = rows[[best, 0]]

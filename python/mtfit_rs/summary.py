@@ -12,6 +12,7 @@ import numpy as np
 from . import _core, convert
 from ._arrays import as_rows
 from ._types import Floats
+from ._weighted import quantiles
 from .errors import InputError
 from .fits import Fit, fits
 
@@ -37,10 +38,7 @@ class Interval(NamedTuple):
 
 
 def interval(values: Floats, weights: Floats) -> Interval:
-    order = np.argsort(values)
-    reached = np.cumsum(weights[order])
-    places = np.searchsorted(reached, reached[-1] * np.array([0.5, 0.16, 0.84, 0.025, 0.975]))
-    return Interval(*values[order[places]].tolist())
+    return Interval(*quantiles(values, weights, [0.5, 0.16, 0.84, 0.025, 0.975]).tolist())
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import floats
 from .._types import Floats
+from .._weighted import resample
 from ..errors import InputError
 from ._distance import Distance, closed_form, hellinger
 from ._scores import FOLDS, Cloud, scores
@@ -83,10 +84,7 @@ def thinned(points: Floats, weights: Floats, chain: bool = False) -> Cloud:
     """
     rows, weights = np.flatnonzero(weights), weights[weights > 0]
     if len(rows) > _MOST_SAMPLES:
-        # Systematic resampling.
-        totals = np.cumsum(weights)
-        marks = (np.arange(_MOST_SAMPLES) + 0.5) * (totals[-1] / _MOST_SAMPLES)
-        rows, weights = rows[np.searchsorted(totals, marks)], np.ones(_MOST_SAMPLES)
+        rows, weights = rows[resample(weights, _MOST_SAMPLES)], np.ones(_MOST_SAMPLES)
     distinct, first, index = np.unique(points[rows], axis=0, return_index=True, return_inverse=True)
     groups = first * _CHAIN_GROUPS // len(rows) if chain else _hashed(distinct)
     return Cloud(distinct, np.bincount(index.ravel(), weights) / weights.sum(), groups)

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from .._types import Floats
+from .._weighted import quantiles
 from ._density import LEVELS, Density
-from ._samples import draws, effective_size, quantiles
+from ._samples import draws, effective_size
 from ._sphere import Disc
 
 _KERNELS = 2000

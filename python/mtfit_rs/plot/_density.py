@@ -10,7 +10,8 @@ from contourpy import contour_generator
 from scipy.ndimage import gaussian_filter
 
 from .._types import Floats
-from ._samples import draws, effective_size, quantiles
+from .._weighted import quantiles
+from ._samples import draws, effective_size
 
 LEVELS = {0.68: "solid", 0.95: (0, (3.5, 1.8))}
 """The share of the weight inside each contour, and the contour's line style."""

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from .._types import Floats
+from .._weighted import quantiles
 from ..errors import InputError
 from ..event import Observations
 from ..fits import coefficients
 from ..posterior import Posterior
 from . import _style
 from ._figure import given_or_new
-from ._samples import draws, quantiles
+from ._samples import draws
 from ._stations import leaning
 
 _PREDICTIONS = 2_000_000

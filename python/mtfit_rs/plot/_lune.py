@@ -12,9 +12,10 @@ from matplotlib.typing import ColorType
 
 from .. import convert
 from .._types import Floats
+from .._weighted import quantiles
 from . import _source_type, _style
 from ._figure import given_or_new
-from ._samples import Samples, Source, can_contour, draws, quantiles
+from ._samples import Samples, Source, can_contour, draws
 from ._sphere import PROJECTIONS
 
 # In degrees: a cloud narrower than this is hard to see on the whole lune.

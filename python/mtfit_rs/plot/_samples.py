@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import limits
 from .._arrays import floats, six_vectors
 from .._types import Floats
+from .._weighted import resample
 from ..errors import InputError
 from ..posterior import Posterior
 
@@ -99,16 +100,8 @@ def draws(weights: Floats, count: int) -> tuple[NDArray[np.intp], Floats]:
     if len(weights) <= count:
         return np.flatnonzero(weights), weights[weights > 0] / weights.sum()
     # Systematic resampling: no randomness, so a figure is the same each time.
-    cumulative = np.cumsum(weights)
-    picks = np.searchsorted(cumulative, (np.arange(count) + 0.5) / count * cumulative[-1])
-    indices, repeats = np.unique(picks, return_counts=True)
+    indices, repeats = np.unique(resample(weights, count), return_counts=True)
     return indices, repeats / count
-
-
-def quantiles(values: Floats, weights: Floats, levels: ArrayLike) -> Floats:
-    order = np.argsort(values)
-    cumulative = np.cumsum(weights[order])
-    return values[order[np.searchsorted(cumulative, np.multiply(levels, cumulative[-1]))]]
 
 
 def divisions(count: int, what: str, least: int) -> int:
